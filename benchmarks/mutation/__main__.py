@@ -1,9 +1,12 @@
 """`python -m benchmarks.mutation [PATH ...]` prints the share of a sample of faults that the tests notice."""
 
 import hashlib
+import math
+import re
 import tempfile
 from collections import Counter
 from pathlib import Path
+from typing import TextIO
 
 import click
 
@@ -47,7 +50,16 @@ def shuffled(paths: tuple[Path, ...], seed: int) -> list[Mutant]:
     default=30.0,
     show_default=True,
     type=click.FloatRange(1),
-    help="Seconds for a mutant, beyond three times what its tests took without it.",
+    help="Seconds for a test, beyond five times what it took without a mutant.",
+)
+@click.option(
+    "--retry", type=click.File(), help="Of the sample, retry the survivors that an earlier run printed."
+)
+@click.option(
+    "--budget",
+    default=math.inf,
+    type=click.FloatRange(0, min_open=True),
+    help="Seconds of tests for a mutant, the quickest first. Slower ones might catch a survivor.",
 )
 def main(
     paths: tuple[Path, ...],
@@ -56,26 +68,29 @@ def main(
     tests: tuple[Path, ...],
     only: tuple[str, ...],
     timeout: float,
+    retry: TextIO | None,
+    budget: float,
 ) -> None:
     """Mutate the files and folders PATH, by default the exact and fast tiers, in a temporary copy."""
     population = shuffled(paths or TIERS, seed)
     sample = [m for m in population[:size] if not only or f"{m.path.as_posix()}:{m.line}".endswith(only)]
+    if retry:  # whatever their lines are now
+        earlier = set(re.findall(r"^(\S+):\d+: (.*)  \[[a-z ]+\]$", retry.read(), re.MULTILINE))
+        sample = [m for m in sample if (m.path.as_posix(), m.change) in earlier]
     if not sample:
         raise click.UsageError("no mutant is left to try")
     verdicts = {}
-    with tempfile.TemporaryDirectory() as folder:
-        trial = Trial(ROOT, Path(folder))
+    with tempfile.TemporaryDirectory() as folder, Trial(ROOT, Path(folder)) as trial:
         click.echo("Running the tests once, to see which reach each mutant.", err=True)
         for test in sorted(trial.survey(sample, [str(in_project(path)) for path in tests])):
             click.echo(f"left out, as it fails without a mutant: {test}", err=True)
-        for number, mutant in enumerate(sample, 1):
-            verdicts[mutant] = trial.verdict(mutant, timeout)
+        for number, mutant in enumerate(sorted(sample), 1):  # neighbours fall to the same tests
+            verdicts[mutant] = trial.verdict(mutant, timeout, budget)
             click.echo(f"{number}/{len(sample)} {verdicts[mutant]}: {mutant}", err=True)
-    survivors = sorted(mutant for mutant in sample if verdicts[mutant] in {SURVIVED, UNREACHED})
-    for mutant in survivors:
-        click.echo(f"{mutant}  [{verdicts[mutant]}]")
+            if verdicts[mutant] in {SURVIVED, UNREACHED}:
+                click.echo(f"{mutant}  [{verdicts[mutant]}]")
     counts = ", ".join(f"{count} {verdict}" for verdict, count in Counter(verdicts.values()).most_common())
-    caught = len(sample) - len(survivors)
+    caught = sum(verdict not in {SURVIVED, UNREACHED} for verdict in verdicts.values())
     click.echo(
         f"The tests caught {caught} of {len(sample)} mutants, {caught / len(sample):.0%} ({counts}); "
         f"drawn from {len(population):,} with seed {seed}."

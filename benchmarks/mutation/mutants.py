@@ -30,7 +30,7 @@ SWAPS: dict[type, type] = {
 }
 # Types and the text of messages compute no result, and a pattern can hold no probe.
 SKIPPED_FIELDS = {"annotation", "returns", "exc", "pattern"}
-PROBE = "__import__('benchmarks.mutation.probe', fromlist=['reached']).reached"
+PROBES = "from benchmarks.mutation.probe import SEEN as _SEEN, reached as _reached"
 
 Span = tuple[int, int]  # in bytes
 
@@ -46,8 +46,12 @@ class Mutant(NamedTuple):
     def applied(self, source: bytes) -> bytes:
         return source[: self.span[0]] + self.after.encode() + source[self.span[1] :]
 
+    @property
+    def change(self) -> str:
+        return f"{' '.join(self.before.split())}  →  {self.after}"
+
     def __str__(self) -> str:
-        return f"{self.path.as_posix()}:{self.line}: {' '.join(self.before.split())}  →  {self.after}"
+        return f"{self.path.as_posix()}:{self.line}: {self.change}"
 
 
 def mutants(path: Path, source: bytes) -> Iterator[Mutant]:
@@ -70,11 +74,14 @@ def mutants(path: Path, source: bytes) -> Iterator[Mutant]:
 
 def with_probes(source: bytes, numbered: dict[int, Mutant]) -> bytes:
     """The same program, which also records each test that reaches the place of a mutant."""
-    insertions = []
+    first = ast.parse(source).body[0]
+    docstring = isinstance(first, ast.Expr) and isinstance(first.value, ast.Constant)
+    top = len(b"".join(source.splitlines(keepends=True)[: first.end_lineno])) if docstring else 0
+    insertions = [(top, -len(source) - 1, f"{PROBES}\n")]
     for number, mutant in numbered.items():
         start, stop = mutant.probed
         # Of two expressions that start together, the longer opens first.
-        insertions += [(start, -stop, f"{PROBE}({number}, ("), (stop, 0, "))")]
+        insertions += [(start, -stop, f"({number} in _SEEN or _reached({number}), ("), (stop, 0, "))[1]")]
     for place, _, text in sorted(insertions, reverse=True):
         source = source[:place] + text.encode() + source[place:]
     return source
