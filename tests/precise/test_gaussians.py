@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 from qi_verify import AccuracyWarning, LimitError, precise
-from qi_verify.schemes.gaussians.precise.sums import Tail
+from qi_verify.engines.precise.gaussian_tail import Tail
 
 
 @pytest.mark.parametrize("function", [precise.lattice_sum, precise.dual_lattice_sum])

@@ -1,11 +1,16 @@
 """Digits at any distance, and the infinite sums."""
 
+import pickle
+
 import mpmath
 import numpy as np
 import pytest
 import sympy as sp
+from flint import fmpq
 
 from qi_verify import InputError, LimitError, exact, precise
+from qi_verify.proof.balls import precision
+from qi_verify.schemes.polyharmonic.precise import periodic
 
 
 def agree(value, wanted, digits):
@@ -98,3 +103,16 @@ def test_sums_that_diverge_or_are_too_large_are_refused():
         precise.reproduction_sums(exact.PolyharmonicGenerator(3, 2), (0, 0, 0), digits=100)
     with pytest.raises(InputError, match="PolyharmonicGenerator"):
         precise.reproduction_sums(2, (0, 0))
+
+
+def test_an_operator_that_has_been_used_pickles():
+    op = precise.Polyharmonic([range(3)] * 2, [[1, 5, 2], [7, 0, 3], [4, 4, 9]], 2, boundary="zero", dps=20)
+    found = op(("1/3", 1))
+    assert pickle.loads(pickle.dumps(op))(("1/3", 1)) == found
+
+
+@pytest.mark.parametrize("part", [periodic._in_space, periodic._over_frequencies])
+def test_each_of_ewalds_sums_holds_what_it_cuts_off(part):
+    with precision(200):
+        rough, fine = (part(3, [fmpq(1, 3), fmpq(0)], (2, 3), (2, 1), 0.1, depth) for depth in (10, 100))
+        assert all(a.contains(b) and a.rad() < 1e-4 for a, b in zip(rough.flat, fine.flat, strict=True))

@@ -10,6 +10,7 @@ from flint import arb
 from qi_verify._runtime.arguments import derivative_orders
 from qi_verify.engines.exact.monomials import monomial
 from qi_verify.engines.exact.numbers import exact_point
+from qi_verify.engines.precise.gaussian_tail import Tail
 from qi_verify.engines.precise.numbers import DEFAULT_DPS, Intervals, definite_array, export, read_dps
 from qi_verify.proof.balls import precision
 from qi_verify.schemes.gaussians.arguments import DEFAULT_ORDER, as_numbers, read_order, read_positive
@@ -148,7 +149,7 @@ def _sum(
     """constant · Σ_j P(y) exp(−|y|²) with y = matrix (t − j); times cos 2π(s·j + c), for phase = (s, c)."""
     floats, centre = as_numbers(matrix, "D"), [x - sp.floor(x) for x in t]
     size = sums.log_size(constant * sum(map(abs, factor.coeffs())))
-    tail = sums.Tail(floats, size, factor.total_degree())
+    tail = Tail(floats, size, factor.total_degree())
     radius = tail.radius(-(dps + 1) * log(10))
     indices = sums.ball(floats, centre, radius)
     lost = max(tail.log_total(radius), 0) + log(

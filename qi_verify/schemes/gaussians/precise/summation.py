@@ -12,6 +12,7 @@ import sympy as sp
 from flint import arb
 
 from qi_verify._geometry.nodes import Array
+from qi_verify.engines.precise.gaussian_tail import Tail
 from qi_verify.engines.precise.numbers import (
     Intervals,
     export,
@@ -137,7 +138,7 @@ class LatticeSum(PreciseOperator, ABC):
             error = arb(0) if whole else scale * size * tail.error(radius)
             return {row: scale * share for row, share in shares.items()}, error
 
-    def _tail(self, t: Point, degree: int) -> sums.Tail:
+    def _tail(self, t: Point, degree: int) -> Tail:
         growth = (
             self.order - 1
             if self.boundary == "extrapolate" or isinstance(self._formula, exact.LanzaraMazyaSchmidt)
@@ -146,7 +147,7 @@ class LatticeSum(PreciseOperator, ABC):
         steps = np.linalg.norm(np.linalg.inv(self._floats), axis=1).sum()
         # Σ|j_k| ≤ Σ|t_k| + steps·|y|
         base = 1 + 2 * (np.abs(as_numbers(t, "point")).sum() + sum(self._formula._shape) + steps)
-        return sums.Tail(self._floats, self._formula._log_growth() + growth * log(base), degree + growth)
+        return Tail(self._floats, self._formula._log_growth() + growth * log(base), degree + growth)
 
     def _gap(self, t: Point) -> float:
         """|y|² of the largest term: the tolerance is relative to it, also far outside the data."""

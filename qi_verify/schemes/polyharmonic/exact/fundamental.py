@@ -27,6 +27,7 @@ class Fundamental:
     """v = constant · u^p in odd d and constant · u^p log u in even d, with u = x·A⁻¹x and p = m − d/2."""
 
     def __init__(self, m: int, matrix: sp.ImmutableMatrix) -> None:
+        self._arguments = m, matrix
         d, x = matrix.rows, sp.Matrix(sp.symbols(f"x:{matrix.rows}"))
         self.p = p = m - sp.Rational(d, 2)
         self.u = sp.Poly(x.dot(matrix.inv() * x), *x, domain=sp.QQ)
@@ -35,6 +36,9 @@ class Fundamental:
         self.constant = factor / (4**m * sp.pi ** (m - p) * sp.factorial(m - 1) * sp.sqrt(matrix.det()))
         self.form, self.quick_form = cache(self._form), cache(self._quick_form)
         self.quick_u = quick(self.u)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Fundamental, self._arguments  # neither its caches nor FLINT's polynomials pickle
 
     def _form(self, nu: tuple[int, ...]) -> Form:
         """D^nu v/constant."""
