@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from qi_verify._runtime.limits import Overrun, time_limit
 from qi_verify.errors import InputError
 from qi_verify.proof import certificates
 from qi_verify.proof.balls import precision
@@ -16,6 +17,7 @@ from qi_verify.proof.decision import Decision, at_point, digits, limited
 from qi_verify.proof.domains import Domain, Given, Where, domain
 from qi_verify.proof.enclosures import ball
 from qi_verify.proof.extrema import exact_candidates, greatest
+from qi_verify.proof.induction import steps
 from qi_verify.proof.integrals import between
 from qi_verify.proof.normal import normal_form
 from qi_verify.proof.pieces import BRANCHING, Mode, hazards, is_placed, over_cases, settled
@@ -23,14 +25,16 @@ from qi_verify.proof.positivity import Negative, Search
 from qi_verify.proof.reading import expression, read, variable
 from qi_verify.proof.regions import COMPLEX, NEGATIVE, NONNEGATIVE, NOUGHT, POSITIVE, Range, Region, Split
 from qi_verify.proof.rings import Ring, factorised, powers_of
+from qi_verify.proof.samples import with_sample_functions
 from qi_verify.proof.signs import side_of, signs
 from qi_verify.proof.splitting import fixed, points
 from qi_verify.proof.terms import BINDERS, ONE, UNDEFINED, ZERO, Open, Term, add, mul, substitute, term, walk
 from qi_verify.proof.writing import shown
-from qi_verify.proof.zero import one_sided, with_sample_functions
+from qi_verify.proof.zero import one_sided
 
 _BITS = 384
 WEAK = Mode(weak=True)
+_LEMMA_SECONDS = 2
 _MAX_LISTED = 200  # values of an integer that are gone through one by one
 
 
@@ -59,7 +63,8 @@ def decide_order(
         trial = _Trial(*sides, domain(where, sides, real=True, given=given), strict)
     except Open as reason:
         return Decision(None, reason=str(reason))
-    found = replace(trial.decision(), domain=str(trial.domain), provisos=one_sided(*sides))
+    provisos = *trial.domain.provisos, *one_sided(*sides)
+    found = replace(trial.decision(), domain=str(trial.domain), provisos=provisos)
     if certify and found.holds is not None:
         with suppress(Open):
             return replace(found, certificate=limited(trial.certificate))
@@ -152,17 +157,17 @@ def _flattened(f: Term, region: Region) -> tuple[Term, Region]:
 
 
 class _Trial:
-    def __init__(self, left: Term, right: Term, where: Domain, strict: bool) -> None:
+    def __init__(self, left: Term, right: Term, where: Domain, strict: bool, is_lemma: bool = False) -> None:
         self.left, self.right, self.domain, self.strict = left, right, where, strict
         self.gap = right if left.whole == 0 else right - left
         self._wanted = POSITIVE if strict else NONNEGATIVE
         self._root, self._point = where.regions[0], None
-        self._cases: list[tuple[Term, Region]] = []
+        self._is_lemma = is_lemma
 
     def decision(self) -> Decision:
         try:
             try:
-                limited(self._prove)
+                limited(self.prove)
             except Open as reason:
                 with suppress(Open):
                     limited(self._search)
@@ -180,7 +185,7 @@ class _Trial:
             return certificates.of_statement(self.left, relation, self.right, self.domain.regions)
         return certificates.of_witness(self.left, relation, self.right, self._root, self._point)
 
-    def _prove(self) -> None:
+    def prove(self) -> None:
         outcomes: list[Any] = []
         for root in self.domain.regions:
             self._root = root
@@ -282,6 +287,8 @@ class _Trial:
         for n in sorted(f.symbols):
             if (middle := region[n].halving_point(_MAX_LISTED)) is not None:
                 raise Split(n - middle)
+        if self._by_induction(f, region):
+            return True
         if any(part.op == "power" and part.args[1].symbols for part in walk(f)):
             plain = normal_form(f, region)
             if waves := [part for part in walk(plain) if part.op == "turn" and part.symbols]:
@@ -301,6 +308,27 @@ class _Trial:
         if len(factorised(f)[1]) > 1:
             raise Split(f)
         raise Open("it found neither a proof nor a point at which it fails")
+
+    def _by_induction(self, f: Term, region: Region) -> bool:
+        """For sums, factorials and powers that grow with an integer. `f` is defined for all of them."""
+        if self._is_lemma or not (f.raised or f.ops & {"sum", "rgamma", "binomial", "psi"}):
+            return False
+        for n in sorted(f.symbols):
+            allowed, free = region[n], not any(n in fact.symbols for fact in region.facts)
+            if free and allowed.kind == "integer" and allowed.low is not None and allowed.high is None:
+                with suppress(Open, Split):
+                    plain = replace(region, values={})
+                    if any("sum" not in g.ops and _is_shown(g, plain, False) for g in steps(f, n, plain)):
+                        return _is_shown(substitute(f, {n: allowed.low}), plain, self.strict)
+        return False
+
+
+def _is_shown(lemma: Term, region: Region, strict: bool) -> bool:
+    """That a lemma fails refutes nothing."""
+    with suppress(Open, _Refuted, Overrun), time_limit(_LEMMA_SECONDS, processor=True):
+        _Trial(ZERO, lemma, Domain([region], sorted(lemma.symbols), {}), strict, is_lemma=True).prove()
+        return True
+    return False
 
 
 def _differentiated(node: Term) -> set[Term]:

@@ -7,26 +7,35 @@ import sympy as sp
 
 from qi_verify.proof import integrals, sums
 from qi_verify.proof.enclosures import estimate
-from qi_verify.proof.pieces import Mode, partly_settled, settled
+from qi_verify.proof.guards import roots_of
+from qi_verify.proof.parts import has_a_cut, is_off_its_cut
+from qi_verify.proof.pieces import Mode, hazards, partly_settled, settled, with_poles_of
+from qi_verify.proof.poles import rational_sum
+from qi_verify.proof.reading import variable
 from qi_verify.proof.regions import COMPLEX, NOUGHT, Range, Region, Split
+from qi_verify.proof.rings import expanded, factorised, powers_of
 from qi_verify.proof.series import limit
-from qi_verify.proof.signs import signs
-from qi_verify.proof.splitting import zeros
+from qi_verify.proof.signs import sign_of, signs
+from qi_verify.proof.splitting import bounded, deciding, holds, zeros
 from qi_verify.proof.terms import (
     BINDERS,
+    INFINITY,
     ONE,
     UNDEFINED,
     Open,
     Term,
+    add,
     branches,
     call,
     cases,
     is_smooth_integral,
+    mul,
     rebuilt,
     replace,
     slope,
     substitute,
     symbol,
+    term,
     walk,
 )
 from qi_verify.proof.writing import shown
@@ -35,6 +44,7 @@ IMPULSE = symbol(
     sp.Dummy("δ", positive=True)
 )  # the derivative of a unit step at the step: as large as you like
 _MAX_VARIANTS = 512
+_MAX_FACTORS = 5000
 
 
 def evaluate(node: Term, region: Region, mode: Mode) -> Term:
@@ -43,18 +53,62 @@ def evaluate(node: Term, region: Region, mode: Mode) -> Term:
         return _derivative(node, region, mode)
     if node.op == "limit":
         return _limit(node, region)
+    if node.op == "product":
+        return _product(node, region)
     return (sums if node.op == "sum" else integrals).evaluate(node, region)
+
+
+def _product(node: Term, region: Region) -> Term:
+    """Written out, or in factorials if its factors are linear in the index or powers with it as exponent."""
+    body, k, low, high = node.args
+    if high is INFINITY[1] and low.op != "infinity":
+        n = variable("n", -2, integer=True)
+        return call("limit", rebuilt(node, (body, k, low, n)), n, high, head=((-1,), True))
+    if "infinity" in (low.op, high.op) or not (region.is_integer(low) and region.is_integer(high)):
+        raise Open("the limits of a product must be integers")
+    if sign_of(count := expanded(high - low + 1), region) < 0:
+        return 1 / rebuilt(node, (body, k, high + 1, low - 1))  # SymPy's convention, which is Karr's
+    if count.whole is not None and count.whole <= _MAX_FACTORS:
+        return mul(*(substitute(body, {k: low + j}) for j in range(count.whole)))
+
+    def in_factorials(part: Term) -> Term:
+        line = powers_of(part, k)
+        if k not in part.symbols:
+            return part**count
+        if part.op == "exp" or (part.op == "power" and k not in part.args[0].symbols):
+            return rebuilt(part, (*part.args[:-1], call("sum", part.args[-1], k, low, high)))
+        if not line or len(line) != 2 or line[1].op != "number":
+            raise Open(f"it finds no value for the product of {shown(body)}")
+        return (
+            line[1] ** count * call("binomial", high + line[0] / line[1], count) / call("rgamma", count + 1)
+        )
+
+    scale, parts = factorised(body)
+    poles = (0 / rebuilt(node, (part, k, low, high)) for part, _ in hazards(body))
+    return add(mul(term(scale) ** count, *(in_factorials(part) ** n for part, n in parts)), *poles)
 
 
 def _without_operators(body: Term, x: Term, region: Region) -> Term:
     """`body` with a closed form for each operator in it, for all x of the region."""
     outermost = [part for part in walk(body) if part.op in BINDERS and part.symbols <= body.symbols]
+    return replace(body, {part: _in_cases(part, x, region) for part in outermost})
+
+
+def _in_cases(node: Term, x: Term, region: Region) -> Term:
     try:
-        return replace(body, {part: settled(part, region) for part in outermost})
+        return settled(node, region)
     except Split as wanted:
-        if x in wanted.guard.symbols:
-            raise Open(f"the form of {shown(body)} changes with {shown(x)}") from None
-        raise
+        if x not in wanted.guard.symbols:
+            raise
+        line = None if wanted.modulus or wanted.into else roots_of(deciding(wanted.guard, region))
+    at = line and next((root for root in line[2] if holds(region[x], root)), None)
+    if at is None or region[x].kind != "real":
+        raise Open(f"the form of {shown(node)} changes with {shown(x)}")
+    below, above = (
+        next((_in_cases(node, x, part) for part in bounded(region, x, side, at, True)), UNDEFINED)
+        for side in (1, -1)
+    )
+    return cases(x - at, below, settled(substitute(node, {x: at}), region), above)
 
 
 def _limit(node: Term, region: Region) -> Term:
@@ -75,11 +129,15 @@ def _limit(node: Term, region: Region) -> Term:
     }:
         raise Open(f"{shown(at)} may not be real")
     body = _without_operators(body, x, region)
+    for total in [
+        part for part in walk(body) if part.op == "sum" and x in part.symbols and part.symbols <= body.symbols
+    ]:
+        body = replace(body, {total: rational_sum(*total.args, region)})
     first, *others = (limit(body, x, at, side, region) for side in sides)
     for other in (other for other in others if other is not first):
         apart = call("no limit", head=f"{shown(first)} from the left, and {shown(other)} from the right")
         return apart if "infinity" in (first.op, other.op) else cases(first - other, apart, first, apart)
-    return first
+    return with_poles_of(body, x, first)
 
 
 def _derivative(node: Term, region: Region, mode: Mode) -> Term:
@@ -106,7 +164,23 @@ def _derivative(node: Term, region: Region, mode: Mode) -> Term:
         ends = ((side, inside[x].end(side)[0]) for side in (-1, 1))
         sides = [side for side, end in ends if end is None or signs(end - kink, region) != NOUGHT]
         result = cases(x - kink, result, _at_kink(forms, x, kink, sides, region, mode.weak), result)
-    return substitute(result, {x: at})
+    return substitute(with_poles_of(body, x, result), {x: at})
+
+
+def crosses_a_cut(node: Term, region: Region) -> bool:
+    """Whether a derivative holds a root, logarithm or arc tangent of something that may not be real.
+
+    On a branch cut that has no derivative. Where i is written out, it raises `Open` unless no cut is met.
+    """
+    found = False
+    for body, x, at in (part.args for part in walk(node) if part.op == "derivative"):
+        for part in (part for part in walk(body) if has_a_cut(part) and x in part.args[0].symbols):
+            u = substitute(part.args[0], {x: at})
+            if COMPLEX in signs(u, region) and not is_off_its_cut(part.op, u, region):
+                if "i" in u.ops and all(region[name].kind != "complex" for name in u.symbols):
+                    raise Open(f"{shown(u)} may cross a branch cut, where there is no derivative")
+                found = True
+    return found
 
 
 def _kinks(body: Term, x: Term, region: Region) -> list[Term]:

@@ -30,6 +30,13 @@ class Domain:
         """Whether a point of a region meets the assumptions that no range expresses, such as being prime."""
         return all(_meets(written(point[x]), x.head) for x in self.symbols)
 
+    @property
+    def provisos(self) -> tuple[str, ...]:
+        """Which of the reals count as integers just because they end a sum."""
+        narrowed = (x for x in self.symbols if any(region[x].kind == "integer" for region in self.regions))
+        intervals = (x for x in narrowed if x in self.sets and self.sets[x].has(sp.Interval))
+        return tuple(f"{x.head.name} is an integer" for x in intervals if not x.head.is_integer)
+
     def __str__(self) -> str:
         words = [
             f"{x.head.name} in {_in_words(self.sets[x])}"
@@ -84,8 +91,10 @@ def domain(where: Where, nodes: Iterable[Term], *, real: bool = False, given: Gi
 def _implied_kinds(nodes: list[Term]) -> dict[Term, str]:
     """A symbol that is compared, or that ends an integral, is real; one that ends a sum is an integer."""
     kinds: dict[Term, str] = {}
-    for part in walk(*nodes) if any(node.ops & {"cases", "sum", "integral"} for node in nodes) else ():
-        if part.op == "sum":
+    for part in (
+        walk(*nodes) if any(node.ops & {"cases", "sum", "product", "integral"} for node in nodes) else ()
+    ):
+        if part.op in ("sum", "product"):
             ends = (end for end in part.args[2:] if end.ops <= {"symbol", "number", "add"})
             kinds |= {x: "integer" for end in ends if len(end.symbols) == 1 for x in end.symbols}
         elif part.op == "integral" and not part.args[0].total:
@@ -125,9 +134,13 @@ def _sets(where: Where, used: set[Term]) -> dict[Term, Any]:
 def _as_set(given: Any, name: Any) -> Any:
     if isinstance(given, range):
         return sp.Range(given.start, given.stop, given.step)
-    if isinstance(given, sp.Set):
-        return given
+    if isinstance(
+        given, sp.Set
+    ):  # intervals that touch are joined, since a derivative looks across the joint
+        return sp.Union(*given.args) if isinstance(given, sp.Union) else given
     try:
+        if isinstance(given, str):
+            raise TypeError
         listed = [
             v if isinstance(v, sp.Expr) and not v.is_Float else sp.Rational(v) for v in map(_number, given)
         ]
@@ -140,11 +153,11 @@ def _as_set(given: Any, name: Any) -> Any:
     for value in (v for v in listed if v.is_number and v.is_finite and not _meets(v, name)):
         kind = "no integer" if name.is_integer and not value.is_integer else "not allowed"
         raise InputError(f"{value} is {kind}, and the statement is for {declared(name)}; leave it out")
-    return (
-        sp.Interval(sp.Min(*listed), sp.Max(*listed))
-        if all(v.is_number for v in listed)
-        else sp.Interval(*listed[:2])
-    )
+    if isinstance(given, set | frozenset):
+        return sp.FiniteSet(*listed)
+    if len(listed) == 2 and not all(v.is_number for v in listed):
+        return sp.Interval(*listed)
+    return sp.Interval(sp.Min(*listed), sp.Max(*listed))
 
 
 def _number(value: Any) -> Any:
@@ -163,6 +176,11 @@ def _within(region: Region, x: Term, given: Any) -> list[Region]:
             if _meets(value, x.head) or not value.is_number
             for part in fixed(region, x, read(value))
         ]
+    if isinstance(given, sp.Intersection):
+        regions = [region]
+        for each in given.args:
+            regions = [part for case in regions for part in _within(case, x, each)]
+        return regions
     if isinstance(given, sp.Complement) and isinstance(given.args[1], sp.FiniteSet):
         regions = _within(region, x, given.args[0])
         for value in given.args[1]:

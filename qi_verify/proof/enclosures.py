@@ -11,7 +11,7 @@ from flint import acb, arb, ctx
 
 from qi_verify.proof.balls import precision
 from qi_verify.proof.roots import fraction, rational, root_ball
-from qi_verify.proof.terms import Term, branches
+from qi_verify.proof.terms import Term, branches, is_smooth_integral
 
 Span = tuple[arb, arb]  # two exact numbers, which may be infinite
 _NAN = acb(arb.nan(), arb.nan())
@@ -41,7 +41,7 @@ def _ball(node: Term, visit: Callable[[Term], acb], values: Mapping[Term, acb], 
         return acb(rational(node.head))
     if op in ("cases", "abs", "sign"):
         return _branch(node, visit, analytic)
-    if op in ("sum", "integral"):
+    if op in ("sum", "product", "integral"):
         return _over_range(node, visit, values, analytic)
     args = [] if op in ("limit", "derivative") else [visit(arg) for arg in node.args]
     if not all(arg.is_finite() for arg in args):
@@ -67,6 +67,11 @@ def _ball(node: Term, visit: Callable[[Term], acb], values: Mapping[Term, acb], 
             return u.real_floor(analytic=analytic) if analytic or u.imag.is_zero() else _NAN
         case "sinc", [u]:
             return u.sinc() if not node.head else acb(_sinc(u.real, node.head)) if u.imag.is_zero() else _NAN
+        case "re" | "im", [u] if not analytic:
+            return acb(u.real if op == "re" else u.imag)
+        case "psi", [u]:
+            value = u.polygamma(node.head) if node.head else u.digamma()
+            return acb(value.real) if u.imag.is_zero() and value.is_finite() else value
         case "turn", [u]:
             return u.exp_pi_i()
         case "binomial", [n, k]:
@@ -100,16 +105,28 @@ def _rational_powers(node: Term) -> bool:
 
 def _over_range(node: Term, visit: Callable[[Term], acb], values: Mapping[Term, acb], analytic: bool) -> acb:
     body, x, low, high = node.args
-    if node.op == "sum":
+    if node.op != "integral":
         if low.whole is None or high.whole is None or not -1 <= high.whole - low.whole <= _MAX_TERMS:
             return _NAN
         indices = range(low.whole, high.whole + 1)
-        return sum((ball(body, {**values, x: acb(j)}, analytic=analytic) for j in indices), acb(0))
+        terms = (ball(body, {**values, x: acb(j)}, analytic=analytic) for j in indices)
+        return sum(terms, acb(0)) if node.op == "sum" else math.prod(terms, start=acb(1))
     if analytic or "integral" in body.ops or not (visit(low).is_finite() and visit(high).is_finite()):
         return _NAN
-    return acb.integral(
-        lambda t, flag: ball(body, {**values, x: t}, analytic=flag), visit(low), visit(high), eval_limit=1500
-    )
+    if not (is_smooth_integral(node) or (visit(low).imag.is_zero() and visit(high).imag.is_zero())):
+        return _NAN  # the value would depend on the path
+    try:
+        return acb.integral(
+            lambda t, flag: ball(body, {**values, x: t}, analytic=flag),
+            visit(low),
+            visit(high),
+            eval_limit=1500,
+        )
+    except SystemError as error:  # so Arb reports what its callback raised, such as a time limit
+        cause: BaseException = error
+        while isinstance(cause, SystemError) and cause.__cause__:
+            cause = cause.__cause__
+        raise cause from None
 
 
 def _special(function: Any, args: list[arb]) -> arb:
@@ -120,8 +137,18 @@ def _special(function: Any, args: list[arb]) -> arb:
 
 
 _SPECIAL: dict[Any, Callable[..., arb]] = {
-    sp.EulerGamma.func: lambda: arb.const_euler(),
-    sp.Catalan.func: lambda: arb.const_catalan(),
+    sp.airyai: lambda x: x.airy_ai(),
+    sp.airybi: lambda x: x.airy_bi(),
+    sp.fresnels: lambda x: x.fresnel_s(),
+    sp.fresnelc: lambda x: x.fresnel_c(),
+    sp.Shi: lambda x: x.shi(),
+    sp.Chi: lambda x: x.chi(),
+    sp.li: lambda x: x.li(),
+    sp.erfinv: lambda x: x.erfinv(),
+    sp.expint: lambda order, x: x.expint(order),
+    sp.polylog: lambda order, x: x.polylog(order),
+    sp.uppergamma: lambda order, x: x.gamma_upper(order),
+    sp.lowergamma: lambda order, x: x.gamma_lower(order),
     sp.erfi: lambda x: x.erfi(),
     sp.zeta: lambda s: s.zeta(),
     sp.Ci: lambda x: x.ci(),
@@ -224,7 +251,7 @@ def _span(node: Term, known: dict[Term, Span]) -> Span:
             return low.sgn(), high.sgn()
         case "sin" | "cos":
             return _wave(op, low, high)
-    if op in ("sinc", "si", "rgamma", "binomial", "special") and all(
+    if op in ("sinc", "si", "rgamma", "psi", "binomial", "special") and all(
         end.is_finite() for arg in args for end in arg
     ):
         balls = {arg: acb(a.union(b)) for arg, (a, b) in zip(node.args, args, strict=True)}

@@ -3,19 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qi_verify.proof.balls import precision
-from qi_verify.proof.enclosures import ball, estimate
+from qi_verify.proof.algebraic import minimal
+from qi_verify.proof.enclosures import estimate
 from qi_verify.proof.pieces import BRANCHING, hazards
-from qi_verify.proof.reading import variable
 from qi_verify.proof.regions import NEGATIVE, POSITIVE, REAL, Region, Split, whole_part
-from qi_verify.proof.rings import Ring, univariate
-from qi_verify.proof.roots import real_roots
 from qi_verify.proof.series import limit
 from qi_verify.proof.signs import compare, signs
 from qi_verify.proof.splitting import holds, zeros
 from qi_verify.proof.terms import BINDERS, INFINITY, Open, Term, slope, substitute, term
-
-_ALGEBRAIC = {"number", "add", "mul", "power", "root"}
 
 
 class Candidate(NamedTuple):
@@ -78,23 +73,3 @@ def greatest(candidates: Sequence[Candidate]) -> Candidate:
     for other in others:
         best = other if compare(other.value, best.value) > 0 else best
     return best
-
-
-def minimal(constant: Term) -> Term:
-    """An algebraic number as a root of its minimal polynomial, so that equal ones are one term."""
-    if constant.op == "number" or not constant.ops <= _ALGEBRAIC:
-        return constant
-    y = variable("y", -1)
-    ring = Ring(constant, y)
-    if len(ring.atoms) > 4 or any(atom.op == "power" and atom.args[1].op != "number" for atom in ring.atoms):
-        return constant
-    ratio, j = ring.ratio(constant), ring.atoms.index(y)
-    polynomial = ring.eliminated(ring.context.gen(j) * ratio.bottom - ratio.top)
-    with precision(512):
-        value = ball(constant)
-        near = (
-            [root for root in real_roots(univariate(polynomial, j)) if ball(root).overlaps(value)]
-            if polynomial
-            else []
-        )
-    return near[0] if len(near) == 1 and (near[0].op != "root" or "root" in constant.ops) else constant

@@ -5,14 +5,15 @@ from dataclasses import replace
 from typing import Any
 
 from qi_verify.proof.integrals import between
-from qi_verify.proof.normal import residual, vanishes
+from qi_verify.proof.normal import normal_form, residual, vanishes
 from qi_verify.proof.pieces import is_defined
-from qi_verify.proof.regions import NONNEGATIVE, Region, Split
+from qi_verify.proof.regions import NONNEGATIVE, POSITIVE, Region, Split
 from qi_verify.proof.rings import Ring, coefficients, expanded, lowest
 from qi_verify.proof.signs import signs
 from qi_verify.proof.sums import is_zero, telescoped, written_out
 from qi_verify.proof.telescoping import quotient, step, telescope
-from qi_verify.proof.terms import ONE, ZERO, Term, add, substitute
+from qi_verify.proof.terms import ONE, ZERO, Term, add, substitute, summands, walk
+from qi_verify.proof.terms import replace as replace_parts
 
 MAX_ORDER = 3
 _MAX_LISTED = 300  # values of an integer that are gone through one by one
@@ -39,6 +40,26 @@ def vanishes_with_sums(node: Term, region: Region) -> bool:
         ):
             return True
     return False
+
+
+def steps(node: Term, n: Term, region: Region) -> Iterator[Term]:
+    """Each is node(n + 1) − r·node(n), for an r > 0. If one is ≥ 0, the sign of node is handed on."""
+    following = substitute(node, {n: n + 1})
+    for total in [part for part in walk(node) if part.op == "sum" and part.symbols <= node.symbols]:
+        body, k, low, high = total.args
+        first, last = (expanded(substitute(end, {n: n + 1}) - end).whole for end in (low, high))
+        if n in body.symbols or first is None or last is None or min(first, last) < 0:
+            return
+        gained = written_out(body, k, high + 1, last) - written_out(body, k, low, first)
+        following = replace_parts(following, {substitute(total, {n: n + 1}): total + gained})
+    growths = (step(part, n, region) for part in summands(node) if "sum" not in part.ops and _is_steep(part))
+    for growth in dict.fromkeys([*filter(None, growths), ONE]):
+        if signs(growth, region) == POSITIVE:
+            yield normal_form(following - growth * node, region)
+
+
+def _is_steep(node: Term) -> bool:
+    return node.raised or not node.ops.isdisjoint({"exp", "rgamma", "binomial"})
 
 
 def linear_parts(node: Term) -> list[tuple[Term, Term]] | None:

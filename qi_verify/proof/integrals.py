@@ -1,20 +1,16 @@
 """Definite integrals. The range is cut at each kink and pole. SymPy's antiderivatives are only proposals."""
 
 from contextlib import suppress
-from functools import lru_cache, partial
-from typing import Any
 
-import sympy as sp
-
-from qi_verify.errors import InputError
-from qi_verify.proof.budget import Budget
-from qi_verify.proof.normal import Normaliser, normal_form, vanishes
-from qi_verify.proof.pieces import BRANCHING, hazards, is_defined, settled
-from qi_verify.proof.reading import read
+from qi_verify.proof.normal import Normaliser, normal_form, residual, vanishes
+from qi_verify.proof.parts import real_if
+from qi_verify.proof.pieces import BRANCHING, NO_NUMBER, hazards, is_defined, settled, with_poles_of
+from qi_verify.proof.poles import by_residues
+from qi_verify.proof.primitives import by_parts, of_polynomial, proposals
 from qi_verify.proof.regions import COMPLEX, NOUGHT, POSITIVE, Range, Region, Split
-from qi_verify.proof.rings import Ring, coefficients, expanded, powers_of
+from qi_verify.proof.rings import Ring, expanded, powers_of
 from qi_verify.proof.series import limit
-from qi_verify.proof.signs import signs
+from qi_verify.proof.signs import sign_of, signs
 from qi_verify.proof.splitting import restricted, zeros
 from qi_verify.proof.terms import (
     BINDERS,
@@ -27,26 +23,23 @@ from qi_verify.proof.terms import (
     Term,
     add,
     call,
+    is_smooth_integral,
     replace,
     slope,
     substitute,
     walk,
 )
-from qi_verify.proof.writing import shown, written
+from qi_verify.proof.writing import shown
 
+_MEROMORPHIC = {"symbol", "sin", "cos", "exp"}
 _MAX_CUTS = 150  # one inside another
-_SECONDS = 4  # for one proposal
 
 
 def order(a: Term, b: Term, region: Region) -> int:
     """The sign of b − a, for ends that may be infinite. May raise `Split`."""
     if "infinity" in (a.op, b.op):
         return 0 if a is b else b.head if b.op == "infinity" else -a.head
-    if COMPLEX in (found := signs(b - a, region)):
-        raise Open(f"{shown(a)} or {shown(b)} may not be real")
-    if len(found) != 1:
-        raise Split(b - a)
-    return min(found)
+    return sign_of(b - a, region)
 
 
 def between(region: Region, x: Term, a: Term, b: Term, *, integer: bool = False) -> Region:
@@ -66,30 +59,59 @@ def evaluate(node: Term, region: Region) -> Term:
     body, x, a, b = node.args
     if "impulse" in body.ops:
         raise Open("it does not integrate Dirac's δ")
-    plain = body.total and "infinity" not in (a.op, b.op) and body.ops.isdisjoint(BRANCHING)
-    if plain and (primitive := _of_polynomial(body, x)) is not None:
+    if is_smooth_integral(node) and (primitive := by_parts(body, x, region.having(x, Range()))) is not None:
         return substitute(primitive, {x: b}) - substitute(primitive, {x: a})
-    for part in walk(body):
-        if part.op == "derivative" and part.args[0].ops & BRANCHING:
-            _refuse_impulses(part, region)
-    sign = order(a, b, region)
-    if sign == 0:
+    with suppress(Open):
+        return _over_the_line(body, x, a, b, region)
+    if (sign := order(a, b, region)) == 0:
         return ZERO
-    value = _integral(body, x, *((a, b) if sign > 0 else (b, a)), region, 0)
+    a, b = (a, b)[::sign]
+    for part in (part for part in walk(body) if part.op == "derivative"):
+        _refuse_impulses(part, x, between(region, x, a, b))
+    value = _integral(body, x, a, b, region, 0)
     return value if sign > 0 else -value
 
 
-def _refuse_impulses(derivative: Term, region: Region) -> None:
+def _over_the_line(body: Term, x: Term, a: Term, b: Term, region: Region) -> Term:
+    """By residues, also for half of an even function. Else it raises `Open`."""
+    waves = (part for part in walk(body) if part.op == "sinc" and not part.head)
+    f = replace(body, {part: call("sin", part.args[0]) / part.args[0] for part in waves})
+    line = region.having(x, Range())
+    whole, half = (a, b) == (INFINITY[-1], INFINITY[1]), (a, b) in ((ZERO, INFINITY[1]), (INFINITY[-1], ZERO))
+    if not (whole or half) or not all(part.op in _MEROMORPHIC for part in Ring(f).atoms if x in part.symbols):
+        raise Open("it is no integral of waves and a rational function")
+    try:
+        if f.ops & (BRANCHING | BINDERS) or (half and residual(substitute(f, {x: -x}) - f, line) is not ZERO):
+            raise Open("it is not even")
+        for divisor, _ in hazards(f):  # one that is 0 for all x leaves nothing to integrate
+            if all(0 in signs(c, region) for c in powers_of(divisor, x) or [ZERO]):
+                raise Split(divisor if x not in divisor.symbols else (powers_of(divisor, x) or [x])[-1])
+        value, poles = by_residues(f, x, line)
+        if any(limit(f, x, pole, 1, line).op == "infinity" for pole in poles):
+            raise Open("it has a pole on the line")
+    except Split as wanted:
+        if x in wanted.guard.symbols:
+            raise Open("its form changes along the line") from None
+        raise
+    return real_if(f, value, line) * (1 if whole else HALF)
+
+
+def _refuse_impulses(derivative: Term, x: Term, inside: Region) -> None:
     """The derivative of a jump carries weight in an integral, though it is undefined at just one point."""
     from qi_verify.proof.calculus import IMPULSE, evaluate
     from qi_verify.proof.pieces import Mode, partly_settled
 
-    weak = partly_settled(evaluate(derivative, region, Mode(weak=True)), region)
-    if any(
-        part is UNDEFINED or (part.op == "cases" and _has_weight(part.args[2], IMPULSE, region))
-        for part in walk(weak)
-    ):
-        raise Open("it does not integrate the derivative of a jump")
+    body, t, at = derivative.args
+    if body.ops.isdisjoint(BRANCHING):  # a root or a quotient may hide a jump, as atan(1/x) does
+        poles = (part for part, _ in hazards(substitute(body, {t: at}), real=True) if x in part.symbols)
+        jumps = any(0 in signs(part, inside) for part in poles)
+    else:
+        line = Region({**inside.ranges, x: Range()})
+        weak = partly_settled(evaluate(derivative, line, Mode(weak=True)), line)
+        spikes = (part.args[2] for part in walk(weak) if part.op == "cases")
+        jumps = "undefined" in weak.ops or any(_has_weight(spike, IMPULSE, line) for spike in spikes)
+    if jumps:
+        raise Open("it does not integrate the derivative of what may jump")
 
 
 def _has_weight(value: Term, impulse: Term, region: Region) -> bool:
@@ -106,6 +128,8 @@ def _integral(body: Term, x: Term, a: Term, b: Term, region: Region, depth: int)
     except Split as wanted:
         if x not in wanted.guard.symbols:
             raise
+        if wanted.into:
+            raise Open(f"it cannot follow the steps of {shown(wanted.guard)} along the range") from None
         guard = wanted.guard
     places = sorted(zeros(guard, x, inside), key=lambda place: place.rank)
     cut = next((p for p in places if order(a, p, region) > 0 and order(p, b, region) > 0), None)
@@ -115,7 +139,7 @@ def _integral(body: Term, x: Term, a: Term, b: Term, region: Region, depth: int)
 
 
 def _total(parts: list[Term]) -> Term:
-    infinite = {part for part in parts if part.op in ("infinity", "no limit")}
+    infinite = {part for part in parts if part.op in NO_NUMBER}
     if len(infinite) > 1:
         return call("no limit", head="the integral diverges to both −∞ and ∞")
     if infinite and any(part.ops & BINDERS for part in parts):
@@ -143,12 +167,11 @@ def _smooth_integral(body: Term, x: Term, a: Term, b: Term, region: Region, insi
         return f
     if not _is_smooth(f, x, inside):
         raise Open(f"it cannot show that {shown(f)} is continuous")
-    kept = add(*(0 / part for part, _ in hazards(f) if x not in part.symbols))
-    primitive = _of_polynomial(f, x)
+    primitive = of_polynomial(f, x)
     with suppress(Open):
         if primitive is None and (value := _known(f, x, a, b, region)) is not None:
-            return value + kept
-    for candidate in [primitive] if primitive is not None else _proposals(f, x):
+            return with_poles_of(f, x, real_if(f, value, inside))
+    for candidate in [primitive] if primitive is not None else proposals(f, x, inside):
         with suppress(Open):
             candidate = settled(candidate, inside)
             logs = (part for part in walk(candidate) if part.op == "log")
@@ -161,59 +184,22 @@ def _smooth_integral(body: Term, x: Term, a: Term, b: Term, region: Region, insi
             ):
                 top, bottom = limit(candidate, x, b, -1, region), limit(candidate, x, a, 1, region)
                 total = _total([top, INFINITY[-bottom.head] if bottom.op == "infinity" else -bottom])
-                return total + kept if total.op not in ("infinity", "no limit") else total
+                return with_poles_of(f, x, total)
     ends = (end.op != "infinity" and is_defined(substitute(f, {x: end}), region) for end in (a, b))
     if not all(ends):
         raise Open(f"it finds no value for the integral of {shown(f)}")
     return call("integral", f, x, a, b)
 
 
-def _of_polynomial(f: Term, x: Term) -> Term | None:
-    row = powers_of(f, x)
-    return None if row is None else add(*(c * x ** (j + 1) / (j + 1) for j, c in enumerate(row)))
-
-
-@lru_cache(maxsize=256)
-def _proposals(f: Term, x: Term) -> list[Term]:
-    """What SymPy takes for an antiderivative, without its conditions."""
-    if "function" in f.ops:
-        return []
-    form = expanded(f)
-    waves = [atom for atom in Ring(form).atoms if x in atom.symbols]
-    if (
-        len(waves) == 1
-        and waves[0].op == "exp"
-        and not (rate := expanded(slope(waves[0], x) / waves[0])).symbols
-    ):
-        ring = Ring(form)  # in u = exp(cx) it is rational, which SymPy does far better
-        parts = (
-            coefficients(p, ring.atoms.index(waves[0]))
-            for p in (ring.ratio(form).top, ring.ratio(form).bottom)
-        )
-        top, bottom = (add(*(ring.term(c) * x**j for j, c in enumerate(row))) for row in parts)
-        return [substitute(each, {x: waves[0]}) for each in _proposals(top / (bottom * rate * x), x)]
-    budget, found = Budget(4 * _SECONDS), []
-    for form in dict.fromkeys((written(f), written(expanded(f)))):
-        answer: Any = budget.attempt(partial(_integrated, form, x.head, meijerg=False))
-        if answer is None or answer.has(sp.Integral):
-            answer = budget.attempt(partial(_integrated, form, x.head))
-        for branch in [pair.expr for pair in answer.args] if isinstance(answer, sp.Piecewise) else [answer]:
-            with suppress(Open, InputError):
-                found += [] if branch is None or branch.has(sp.Integral) else [read(branch)]
-        if found or budget.overrun:
-            break
-    return found
-
-
-def _integrated(form: Any, x: Any, **hints: bool) -> Any:
-    return sp.piecewise_fold(sp.integrate(form, x, **hints))
-
-
 def _known(f: Term, x: Term, a: Term, b: Term, region: Region) -> Term | None:
     """From the table, which has the whole line and ranges that start at a finite place."""
-    if a.op != "infinity":
-        return _from_table(f, x, a, b, region)
     mirrored = substitute(f, {x: -x})
+    if a.op != "infinity":
+        if (found := _from_table(f, x, a, b, region)) is not None or (a, b) != (ZERO, INFINITY[1]):
+            return found
+        even = f.total and residual(mirrored - f, region.having(x, Range())) is ZERO
+        whole = _from_table(f, x, INFINITY[-1], b, region) if even else None
+        return whole and whole / 2
     if b.op != "infinity":
         return _from_table(mirrored, x, -b, INFINITY[1], region)
     if (whole := _from_table(f, x, a, b, region)) is not None:

@@ -113,12 +113,14 @@ class _Search:
             if exact.op == "infinity":
                 return self._result(sp.oo, sp.oo, sp.oo)
             self.lower, upper = estimate(exact, self.bits)  # type: ignore[misc]
+        floor = self.lower  # which the samples of the other cases may raise
         with precision(self.bits):
             rest = self._bisect()
         if self.lower is None:
             raise Open("the set is empty")
-        if rest is not None and (upper is None or rest > self.lower):
-            exact, upper = None, rest if upper is None else max(upper, rest)
+        if rest is not None and (floor is None or rest > floor):
+            upper = rest if upper is None else max(upper, rest)
+            exact = term(upper) if upper == self.lower else None
         assert upper is not None
         if exact is not None and exact.op != "root" and not exact.ops & {"sin", "cos", "atan"}:
             exact = normal_form(exact, Region())

@@ -8,17 +8,30 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from flint import fmpq_mat, fmpz
+from flint import fmpq, fmpq_mat, fmpz
 
+from qi_verify.proof.algebraic import minimal
 from qi_verify.proof.balls import precision
 from qi_verify.proof.enclosures import ball, estimate
 from qi_verify.proof.guards import radical_parts
-from qi_verify.proof.regions import COMPLEX, NONNEGATIVE, NOUGHT, POSITIVE, REAL, Region, Split, simplest
+from qi_verify.proof.reading import variable
+from qi_verify.proof.regions import (
+    COMPLEX,
+    NONNEGATIVE,
+    NOUGHT,
+    POSITIVE,
+    REAL,
+    Range,
+    Region,
+    Split,
+    simplest,
+)
 from qi_verify.proof.rings import Ring, expanded, factorised, lowest
 from qi_verify.proof.roots import fraction
 from qi_verify.proof.signs import by_radical, signs
 from qi_verify.proof.splitting import points
 from qi_verify.proof.terms import (
+    BINDERS,
     HALF,
     ONE,
     PI,
@@ -30,6 +43,7 @@ from qi_verify.proof.terms import (
     call,
     factors,
     in_factorials,
+    is_smooth_integral,
     mul,
     rebuilt,
     scaled,
@@ -74,7 +88,9 @@ class Normaliser:
         return visit(self(node))
 
     def _normal(self, node: Term) -> Term:
-        if node.op in ("sum", "integral", "limit", "derivative", "cases"):
+        if is_smooth_integral(node):
+            return self._integral(*node.args)
+        if node.op in BINDERS or node.op == "cases":
             return node
         args = [self(arg) for arg in node.args]
         if node.op in ("add", "mul") or (node.op == "power" and args[1].whole is not None):
@@ -87,11 +103,69 @@ class Normaliser:
                 return self.exp(I * PI * u)
             case "exp" | "log" | "rgamma" | "binomial":
                 return getattr(self, node.op)(*args)
+            case "psi":
+                return self._psi(u, node.head)
+            case "sin" | "cos" if (turns := self._whole_part(expanded(u / PI))).symbols:
+                return self.exp(I * PI * turns) * self(call(node.op, expanded(u - PI * turns)))
             case "sin" | "cos" | "atan" | "erf" if factorised(u)[0] < 0:
                 return self(call(node.op, expanded(-u))) * (1 if node.op == "cos" else -1)
             case "atan" if not u.symbols:
                 return self._angle(u)
         return rebuilt(node, args)
+
+    def _integral(self, body: Term, x: Term, low: Term, high: Term) -> Term:
+        """As multiples of integrals from 0, each of one monomial. Their ends do not start with a minus."""
+        t = variable("t", -2)
+        inner = Normaliser(self.region.having(t, Range()))
+        ring = Ring(form := inner(substitute(body, {x: t})))
+        ratio, values = ring.ratio(form), []
+        for powers, c in ratio.top.terms():
+            part = ring.term(ring.context.from_dict({powers: c})) / ring.term(ratio.bottom)
+            moving = mul(*(factor for factor in factors(part) if t in factor.symbols))
+            for side, end in ((1, expanded(self(high))), (-1, expanded(self(low)))):
+                sign = -1 if factorised(end)[0] < 0 else 1
+                scale, mirrored = scaled(expanded(inner(substitute(moving, {t: sign * t}))))
+                if end is not ZERO:
+                    whole = call("integral", mirrored, t, 0, expanded(sign * end))
+                    values.append(side * sign * scale * expanded(part / moving) * whole)
+        return add(*values)
+
+    def _whole_part(self, u: Term) -> Term:
+        return add(*filter(self.region.is_integer, summands(u)))
+
+    def _is_reflected(self, u: Term) -> bool:
+        """Whether 1 − u is the plainer argument of Γ and ψ, and neither is a whole number."""
+        moving = add(*(part for part in summands(u) if part.op != "number"))
+        plainer = u.head % 1 > HALF.head if moving is ZERO else factorised(moving)[0] < 0
+        return plainer and 0 not in signs(call("sin", PI * expanded(u - self._whole_part(u))), self.region)
+
+    def _psi(self, u: Term, order: int) -> Term:
+        """By the formulas for reflection and multiplication, and by Euler's for ζ(2n)."""
+        if self._is_reflected(u):
+            return (-1) ** order * self._psi(expanded(1 - u), order) - self._cotangent(u, order)
+        if u.op != "number" or (q := u.head.denominator) not in (1, 2, 3, 4, 6):
+            return call("psi", u, head=order)
+        first = term(Fraction(1, q))
+        shift = expanded(call("psi", u, head=order) - call("psi", first, head=order))
+        at_one = call("psi", 1, head=order)
+        if order % 2:
+            at_one = abs(fraction(fmpq.bernoulli(order + 1))) * (2 * PI) ** (order + 1) / (2 * order + 2)
+        # The sum over the fractions j/q in lowest terms, from those over all j/d for the divisors d of q.
+        wholes = ((d, int(fmpz(q // d).moebius_mu())) for d in range(1, q + 1) if q % d == 0)
+        total = add(*(s * d ** (order + 1) * (at_one - (not order) * self.log(term(d))) for d, s in wholes))
+        if q <= 2:
+            return shift + total
+        return (
+            call("psi", u, head=order) if order % 2 else shift + (total - self._cotangent(first, order)) / 2
+        )
+
+    def _cotangent(self, u: Term, order: int) -> Term:
+        """A derivative of π cot πu."""
+        y = variable("y", -1)
+        form = PI * call("cos", PI * y) / call("sin", PI * y)
+        for _ in range(order):
+            form = expanded(slope(form, y))
+        return self(substitute(form, {y: u}))
 
     def _angle(self, tangent: Term) -> Term:
         """An arc tangent, as a simple multiple of π if it is one."""
@@ -205,8 +279,8 @@ class Normaliser:
     def rgamma(self, u: Term) -> Term:
         if u.op == "number" and u.head.denominator == 2:
             return expanded(call("rgamma", u) / call("rgamma", HALF)) / PI**HALF
-        if u.op == "number" and u.head % 1 > HALF.head:  # Euler's reflection formula
-            return call("sin", u * PI) / (PI * call("rgamma", 1 - u))
+        if (self.eager or u.op == "number") and self._is_reflected(u):  # Euler's formula
+            return self(call("sin", u * PI) / (PI * call("rgamma", 1 - u)))
         if self.region.is_integer(u) and u.symbols:
             if 1 not in (found := signs(u, self.region)):
                 return ZERO
@@ -278,6 +352,8 @@ def vanishes(node: Term, region: Region) -> bool:
                 return True
             if signs(parts[0] * parts[1], region) == REAL:
                 raise Split(parts[0] * parts[1])
+    if not node.symbols and minimal(node) is ZERO:
+        return True
     if not rest.ops & {"log", "atan", "erf"} or not node.ops <= _SMOOTH:
         return False
     return _is_flat(node, region) if node.symbols else _is_a_period(node, region)

@@ -2,18 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 from qi_verify.proof.enclosures import outwards, span
 from qi_verify.proof.guards import roots_of
+from qi_verify.proof.parts import parts_of
 from qi_verify.proof.reading import variable
 from qi_verify.proof.regions import COMPLEX, NONNEGATIVE, NOUGHT, POSITIVE, REAL, Region, Signs, Split
 from qi_verify.proof.rings import Pole, expanded
 from qi_verify.proof.signs import signs
-from qi_verify.proof.splitting import by_remainder, deciding, split
+from qi_verify.proof.splitting import by_real_parts, by_remainder, by_whole_part, deciding, solved_for, split
 from qi_verify.proof.terms import (
     BINDERS,
-    ONE,
+    HALF,
+    INFINITY,
     UNDEFINED,
     ZERO,
     Open,
@@ -33,8 +36,10 @@ from qi_verify.proof.writing import shown
 
 Outcome = TypeVar("Outcome")
 BRANCHING = frozenset({"cases", "abs", "sign", "floor"})
-_UNSETTLED = BRANCHING | BINDERS | {"sinc", "impulse", "infinity"}
+NO_NUMBER = ("infinity", "no limit")
+_UNSETTLED = BRANCHING | BINDERS | {"sinc", "impulse", "infinity", "re", "im"}
 _MAX_CASES = 6000
+_MAX_LISTED = 300  # values of an integer that are gone through one by one
 _MAX_STEPS = 200  # of a floor
 
 
@@ -82,10 +87,8 @@ class _Settler:
         last = 1 if node.op == "cases" else len(node.args)
         args = [self(arg) for arg in node.args[first:last]]
         new = rebuilt(node, (*node.args[:first], *args, *node.args[last:]))
-        if node.op not in BINDERS and any(arg.op in ("infinity", "no limit") for arg in args):
-            if node.op == "mul" and len(args) == 2 and args[0] is -ONE and args[1].op == "infinity":
-                return call("infinity", head=-args[1].head)
-            raise Open("it does no arithmetic with what is infinite, or has no limit")
+        if node.op not in BINDERS and any(arg.op in NO_NUMBER for arg in args):
+            return self._with_infinity(node.op, args)
         if self._waiting.intersection(args):
             self._waiting.add(new)
             return new
@@ -102,14 +105,34 @@ class _Settler:
             and signs(args[0], self.region) - {COMPLEX} == NOUGHT
         ):
             return self(ZERO ** args[1] + 0 * args[0])
+        if node.op in ("re", "im"):
+            return self(parts_of(args[0], self.region)[node.op == "im"])
         if node.op == "floor":
             return self._floor(new)
         return self._branch(new) if node.op in BRANCHING else new
+
+    def _with_infinity(self, op: str, args: list[Term]) -> Term:
+        """A sum or a product of real numbers and ±∞, if it is ±∞ itself."""
+        sides = [arg.head for arg in args if arg.op == "infinity"]
+        rest = call(op, *(arg for arg in args if arg.op != "infinity")) if op in ("add", "mul") else UNDEFINED
+        plain = rest.ops.isdisjoint({*NO_NUMBER, *BINDERS}) and not self._waiting.intersection(args)
+        if plain and is_defined(rest, self.region) and COMPLEX not in (found := signs(rest, self.region)):
+            if op == "add" and len(set(sides)) == 1:
+                return INFINITY[sides[0]]
+            if op == "mul" and found != NOUGHT:
+                if len(found) > 1:
+                    raise Split(rest)
+                return INFINITY[math.prod(sides) * min(found)]
+        raise Open("it does no such arithmetic with what is infinite, or has no limit")
 
     def _branch(self, node: Term) -> Term:
         guard, *values = branches(node)
         found = signs(guard, self.region)
         if COMPLEX in found and node.op != "cases":
+            with suppress(Open):
+                a, b = parts_of(guard, self.region)
+                size = (a**2 + b**2) ** HALF
+                return self(size if node.op == "abs" else cases(size, 0, 0, guard / size))
             return node
         if COMPLEX in found and values[0] is not values[2]:
             for wanted, allowed in hazards(guard, real=True):
@@ -135,10 +158,16 @@ class _Settler:
         u = add(*(part for part in parts if not region.is_integer(part)))
         if u.op == "number":
             return whole + call("floor", u)
-        if all(region.is_integer(unit) for _, unit in map(scaled, summands(u))):
-            raise Split(min(u.symbols), math.lcm(*(scaled(part)[0].denominator for part in summands(u))))
+        if shares := [
+            (c, unit) for c, unit in map(scaled, summands(u)) if unit.symbols and region.is_integer(unit)
+        ]:
+            raise Split(
+                min(min(unit.symbols) for _, unit in shares), math.lcm(*(c.denominator for c, _ in shares))
+            )
         low, high = outwards(span(u, region.box(u.symbols)))
         if COMPLEX in signs(u, region) or low is None or high is None or high - low > _MAX_STEPS:
+            if COMPLEX not in signs(u, region) and solved_for(u, region) and is_defined(u, region):
+                raise Split(u, into="whole")
             return whole + call("floor", u)
         for step in range(math.floor(high), math.floor(low), -1):
             if (found := signs(u - step, region)) <= NONNEGATIVE:
@@ -203,17 +232,29 @@ def over_cases(
                 stack += [(nodes, case) for case in reversed(_cases(region, wanted))]
                 continue
         except Open as reason:
-            yield reason
+            halves = _halves(nodes, region)
+            stack += [(nodes, half) for half in reversed(halves)]
+            yield from [] if halves else [reason]
         else:
             yield outcome
     yield Open("there are too many cases")
 
 
+def _halves(nodes: Sequence[Term], region: Region) -> list[Region]:
+    """What cannot be done for a symbol may yet be done for each of its few values."""
+    for n in sorted(set().union(*(node.symbols for node in nodes)) - region.values.keys()):
+        if (middle := region[n].halving_point(_MAX_LISTED)) is not None:
+            return split(region, n - middle)
+    return []
+
+
 def _cases(region: Region, wanted: Split) -> list[Region]:
-    if not wanted.modulus:
+    if not (wanted.modulus or wanted.into):
         return split(region, wanted.guard)
-    if wanted.modulus > 64 or wanted.guard.head.name.endswith("′′′"):
+    if wanted.modulus > 64 or any(x.head.name.count("′") > 2 for x in wanted.guard.symbols):
         raise Open("there are too many remainders to go through")
+    if wanted.into:
+        return (by_real_parts if wanted.into == "parts" else by_whole_part)(region, wanted.guard)
     return by_remainder(region, wanted.guard, wanted.modulus, range(wanted.modulus))
 
 
@@ -223,7 +264,11 @@ def hazards(node: Term, region: Region | None = None, *, real: bool = False) -> 
     nonzero = (REAL - NOUGHT) | (frozenset() if real else {COMPLEX})
     inside = {part for binder in walk(node) if binder.op in BINDERS for part in [binder.args[1]]}
     for part in walk(node):
-        if part.total or part.op not in ("log", "power") or not part.symbols.isdisjoint(inside):
+        if part.total or not part.symbols.isdisjoint(inside):
+            continue
+        if part.op == "psi" or (part.op == "binomial" and not (region or Region()).is_integer(part.args[1])):
+            found[call("rgamma", part.args[0] + (part.op == "binomial")), nonzero] = None
+        if part.op not in ("log", "power"):
             continue
         base, exponent = part.args[0], part.args[1] if part.op == "power" else None
         if exponent is None:
@@ -236,6 +281,14 @@ def hazards(node: Term, region: Region | None = None, *, real: bool = False) -> 
         elif exponent.head < 0:
             found[base, nonzero] = None
     return list(found)
+
+
+def with_poles_of(node: Term, x: Term, value: Term) -> Term:
+    """`value`, which was worked out from `node`, but undefined wherever a part that is free of x is."""
+    fixed = (part for part, _ in hazards(node) if x not in part.symbols)
+    return (
+        value if value.op in NO_NUMBER or "cases" in node.ops else add(value, *(0 / part for part in fixed))
+    )
 
 
 def is_defined(node: Term, region: Region, *, real: bool = False) -> bool:

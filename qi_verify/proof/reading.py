@@ -22,6 +22,7 @@ from qi_verify.proof.terms import (
     Open,
     Term,
     add,
+    angle,
     call,
     cases,
     mul,
@@ -54,6 +55,12 @@ def variable(name: str, depth: int = 0, *, integer: bool = False) -> Term:
     return symbol(sp.Dummy(name, integer=True) if integer else sp.Dummy(name, real=True))
 
 
+def declared_of(name: Any) -> dict[str, bool]:
+    """The assumptions on the values of an unknown function, or of an `IndexedBase`."""
+    facts = name.assumptions0 if isinstance(name, sp.IndexedBase) else name.default_assumptions
+    return {fact: value for fact, value in facts.items() if value is not None}
+
+
 @lru_cache(maxsize=20_000)
 def _read(e: Any, depth: int) -> Term:
     """`depth` counts the sums, integrals and limits around `e`, to keep their variables apart."""
@@ -72,15 +79,19 @@ def _read(e: Any, depth: int) -> Term:
     if not isinstance(e, sp.Expr) or not all(isinstance(arg, sp.Expr) for arg in e.args):
         raise Open(f"it does not know {type(e).__name__}")
     args = [_read(arg, depth) for arg in e.args]
-    if e.func in _FAMILIES and args[0].whole is not None and 0 <= args[0].whole <= 300:
-        before, now = ZERO, ONE
-        for n in range(args[0].whole):
-            factor, other = _FAMILIES[e.func](n, *args[1:])
-            before, now = now, factor * now - other * before
-        return now
-    if e.func in _MEANINGS:
+    if e.func in _FAMILIES and e.args[0].is_integer:
+        n, k = args[0], variable("degree", depth, integer=True)
+        last = call("floor", n / 2) if e.func is sp.hermite else n
+        return cases(n, UNDEFINED, 1, call("sum", _FAMILIES[e.func](k, *args), k, 0, last))
+    if e.func is sp.zeta and (args[0].whole or 0) > 1:
+        return _zeta(*args)
+    if e.func is sp.polygamma and args[0].whole is not None and args[0].whole >= 0:
+        return call("psi", args[1], head=args[0].whole)
+    if e.func in _MEANINGS and (e.func is not sp.fibonacci or len(args) == 1):
         return _MEANINGS[e.func](*args)
     if isinstance(e, AppliedUndef):
+        if hasattr(e.func, "_imp_"):
+            raise Open(f"{e.func} is given by code, and not by a formula")
         return call("function", *args, head=(e.func, (0,) * len(args)))
     if isinstance(e, sp.NumberSymbol):
         return call("special", head=e.func)
@@ -90,30 +101,24 @@ def _read(e: Any, depth: int) -> Term:
 
 
 def _bound(op: str, body: Term, name: Any, places: list[Term], depth: int, head: Any = None) -> Term:
-    own = variable(str(name), depth, integer=op == "sum")
+    own = variable(str(name), depth, integer=op in ("sum", "product"))
     return call(op, substitute(body, {symbol(name): own}), own, *places, head=head)
 
 
 def _over_ranges(e: Any, depth: int) -> Term:
-    op = "integral" if isinstance(e, sp.Integral) else "sum"
+    op = e.func.__name__.lower()
     body = _read(e.function, depth + len(e.limits))
     for j, (name, *ends) in enumerate(e.limits):
         if len(ends) != 2:
             raise Open("an integral needs both limits")
         level = depth + len(e.limits) - 1 - j
         places = [_read(end, level) for end in ends]
-        body = (
-            _product(body, symbol(name), *places)
-            if e.func is sp.Product
-            else _bound(op, body, name, places, level)
-        )
+        body = _bound(op, body, name, places, level)
+        if (
+            body.op == "product" and 0 < (count := (places[1] - places[0] + 1).whole or 0) <= 1000
+        ):  # for certificates
+            body = mul(*(substitute(body.args[0], {body.args[1]: places[0] + j}) for j in range(count)))
     return body
-
-
-def _product(body: Term, k: Term, low: Term, high: Term) -> Term:
-    if low.whole is None or high.whole is None or not -1 <= high.whole - low.whole <= 1000:
-        raise Open("a product needs numbers for its limits, and at most 1,000 factors")
-    return mul(*(substitute(body, {k: j}) for j in range(low.whole, high.whole + 1)))
 
 
 def _limit(e: Any, depth: int) -> Term:
@@ -136,6 +141,8 @@ def _derivative(e: Any, depth: int) -> Term:
 
 
 def _substitution(e: Any, depth: int) -> Term:
+    if any(at.has(*e.variables[j + 1 :]) for j, at in enumerate(e.point)):
+        raise Open("a value in Subs holds one of its later variables; nest them in the order that is meant")
     values = {symbol(name): _read(at, depth) for name, at in zip(e.variables, e.point, strict=True)}
     return substitute(_read(e.expr, depth), values)
 
@@ -159,6 +166,11 @@ def _choice(condition: Any, yes: Term, no: Term, depth: int) -> Term:
         return reduce(lambda inner, part: _choice(part, yes, inner, depth), parts, no)
     if isinstance(condition, sp.ITE):
         return _choice(parts[0], _choice(parts[1], yes, no, depth), _choice(parts[2], yes, no, depth), depth)
+    if isinstance(condition, sp.Xor):
+        rest = sp.Xor(*parts[1:])
+        return _choice(parts[0], _choice(rest, no, yes, depth), _choice(rest, yes, no, depth), depth)
+    if isinstance(condition, sp.Contains) and isinstance(parts[1], sp.Interval):
+        return _choice(parts[1].as_relational(parts[0]), yes, no, depth)
     if condition.func not in _RELATIONS:
         raise Open(f"it does not know the condition {condition}")
     left, right = (_read(part, depth) for part in parts)
@@ -206,14 +218,33 @@ def _rising(u: Term, n: Term) -> Term:
     return call("binomial", u + n - 1, n) * _gamma(n + 1)
 
 
-# Orthogonal polynomials: (a, b) in p[n + 1] = a·p[n] − b·p[n − 1].
-_FAMILIES: dict[Any, Callable[..., tuple[Any, Any]]] = {
-    sp.assoc_laguerre: lambda n, a, x: ((2 * n + 1 + a - x) / (n + 1), (n + a) / (n + 1)),
-    sp.laguerre: lambda n, x: ((2 * n + 1 - x) / (n + 1), Fraction(n, n + 1)),
-    sp.hermite: lambda n, x: (2 * x, 2 * n),
-    sp.legendre: lambda n, x: ((2 * n + 1) * x / (n + 1), Fraction(n, n + 1)),
-    sp.chebyshevt: lambda n, x: (2 * x if n else x, 1),
-    sp.chebyshevu: lambda n, x: (2 * x, 1),
+def _harmonic(n: Term, order: Term = ONE) -> Term:
+    if (order.whole or 0) < 1:
+        raise Open("it knows harmonic numbers of a positive, whole order")
+    return _zeta(order) - _zeta(order, n + 1)
+
+
+def _zeta(s: Term, start: Term = ONE) -> Term:
+    """Hurwitz's, for a whole s. At s = 1 it is what is left beside the pole."""
+    return call("psi", start, head=int(s.head) - 1) * term(-1) ** s * call("rgamma", s)
+
+
+def _fibonacci(sign: int, n: Term) -> Term:
+    golden = (1 + term(5) ** HALF) / 2
+    return golden**n + sign * call("cos", PI * n) * golden**-n
+
+
+_choose = partial(call, "binomial")
+# Term k of an orthogonal polynomial of degree n > 0.
+_FAMILIES: dict[Any, Callable[..., Term]] = {
+    sp.assoc_laguerre: lambda k, n, a, x: _choose(n + a, n - k) * (-x) ** k * call("rgamma", k + 1),
+    sp.laguerre: lambda k, n, x: _choose(n, k) * (-x) ** k * call("rgamma", k + 1),
+    sp.hermite: lambda k, n, x: (
+        term(-1) ** k * _choose(n, 2 * k) * _gamma(2 * k + 1) * call("rgamma", k + 1) * (2 * x) ** (n - 2 * k)
+    ),
+    sp.legendre: lambda k, n, x: _choose(n, k) * _choose(n + k, k) * ((x - 1) / 2) ** k,
+    sp.chebyshevt: lambda k, n, x: n / (n + k) * _choose(n + k, 2 * k) * (2 * x - 2) ** k,
+    sp.chebyshevu: lambda k, n, x: _choose(n + k + 1, 2 * k + 1) * (2 * x - 2) ** k,
 }
 _RELATIONS = {sp.Lt: "<", sp.Le: "<=", sp.Gt: ">", sp.Ge: ">=", sp.Eq: "=", sp.Ne: "<>"}
 _CONSTANTS = {
@@ -221,6 +252,8 @@ _CONSTANTS = {
     sp.I: I,
     sp.E: _exp(ONE),
     sp.GoldenRatio: (1 + term(5) ** HALF) / 2,
+    sp.EulerGamma: -call("psi", 1, head=0),
+    sp.Catalan: (call("psi", Fraction(1, 4), head=1) - PI**2) / 8,
     sp.oo: INFINITY[1],
     -sp.oo: INFINITY[-1],
     sp.zoo: UNDEFINED,
@@ -239,7 +272,10 @@ _STRUCTURES: dict[Any, Callable[[Any, int], Term]] = {
     ),
     sp.ComplexRootOf: lambda e, depth: _root_of(e),
 }
-SAME = {name: getattr(sp, name) for name in ("exp", "sin", "cos", "atan", "erf", "floor", "sign", "binomial")}
+SAME = {
+    name: getattr(sp, name)
+    for name in ("exp", "sin", "cos", "atan", "erf", "floor", "sign", "binomial", "re", "im")
+}
 SAME |= {"abs": sp.Abs, "log": sp.log, "si": sp.Si}
 _MEANINGS: dict[Any, Any] = {
     sp.Add: add,
@@ -278,8 +314,18 @@ _MEANINGS: dict[Any, Any] = {
     sp.beta: lambda a, b: _gamma(a) * _gamma(b) * call("rgamma", a + b),
     sp.RisingFactorial: _rising,
     sp.FallingFactorial: lambda u, n: call("binomial", u, n) * _gamma(n + 1),
-    sp.harmonic: lambda n, m=ONE: call(
-        "sum", variable("j", -1, integer=True) ** -m, variable("j", -1, integer=True), 1, n
+    sp.harmonic: _harmonic,
+    sp.catalan: lambda n: _gamma(2 * n + 1) * call("rgamma", n + 1) * call("rgamma", n + 2),
+    sp.fibonacci: lambda n: _fibonacci(-1, n) / term(5) ** HALF,
+    sp.lucas: partial(_fibonacci, 1),
+    sp.conjugate: lambda u: call("re", u) - I * call("im", u),
+    sp.arg: lambda u: call("im", call("log", u)),
+    sp.atan2: lambda b, a: angle(a, b),
+    sp.asec: lambda u: PI / 2 - _asin(1 / u),
+    sp.acsc: lambda u: _asin(1 / u),
+    sp.acoth: lambda u: (call("log", 1 + 1 / u) - call("log", 1 - 1 / u)) / 2,
+    sp.SingularityFunction: lambda x, a, n: cases(
+        n + 1, UNDEFINED, UNDEFINED, cases(x - a, 0, ZERO**n, (x - a) ** n)
     ),
 }
 _MEANINGS |= {function: partial(call, name) for name, function in SAME.items() if name != "log"}

@@ -21,10 +21,14 @@ NONZERO = ANY - NOUGHT
 
 
 class Split(Exception):
-    """The work goes on once the sign of `guard` is known; with a `modulus`, that symbol's remainder."""
+    """The work goes on once the sign of `guard` is known, or once it is taken apart.
 
-    def __init__(self, guard: Term, modulus: int = 0) -> None:
-        self.guard, self.modulus = guard, modulus
+    With a `modulus`, that is into its remainders. Else it is `into` real and imaginary "parts", or into a
+    "whole" number and a fraction.
+    """
+
+    def __init__(self, guard: Term, modulus: int = 0, into: Literal["", "parts", "whole"] = "") -> None:
+        self.guard, self.modulus, self.into = guard, modulus, into
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Terms as quotients of polynomials, in Flint. Whatever is no sum, product or whole power is a generator.
 
 The generators obey the relations that hold wherever the term is defined: (√u)² = u, exp(2u) = exp(u)²,
-1/Γ(u) = u/Γ(u + 1), and those of the roots of unity. A term that comes out as 0 is therefore 0.
+1/Γ(u) = u/Γ(u + 1), ψ(u + 1) = ψ(u) + 1/u, and those of the roots of unity. A term that comes out as 0
+is therefore 0.
 """
 
 import math
@@ -89,10 +90,10 @@ def _family(node: Term) -> tuple[tuple[str, Term], Fraction] | None:
     if node.op in ("exp", "turn"):  # turn(u) is exp(iπu), for a rational multiple u of an integer
         factor, unit = scaled(node.args[0])
         return (node.op, unit), factor
-    if node.op == "rgamma":
+    if node.op in ("rgamma", "psi"):
         *rest, last = summands(node.args[0])
         shift = math.floor(last.head) if last.op == "number" else 0
-        return ("rgamma", add(*rest, last - shift)), Fraction(shift)
+        return (f"{node.op} {node.head or 0}", add(*rest, last - shift)), Fraction(shift)
     return None
 
 
@@ -122,7 +123,7 @@ class Ring:
                 inner = node.args
             elif family := _family(node):
                 self._members[family[0]].append(family[1])
-                inner = (family[0][1],) if node.op in ("power", "rgamma") else ()
+                inner = (family[0][1],) if node.op in ("power", "rgamma", "psi") else ()
             elif node.op != "number":
                 self._members["", node].append(Fraction(1))
             stack += [part for part in inner if part not in seen]
@@ -149,8 +150,9 @@ class Ring:
             value, relation = Ratio(g, base.bottom), g**parts - base.top * base.bottom ** (parts - 1)
             if (gauss := self._gauss_sum(unit, parts)) is not None:
                 value, relation = Ratio(gauss, self.one), None
-        elif kind == "rgamma":
-            self.atoms[j] = call(kind, unit + max(self._members[key]))
+        elif " " in kind:
+            op, order = kind.split()
+            self.atoms[j] = call(op, unit + max(self._members[key]), head=int(order) if op == "psi" else None)
         else:
             self.atoms[j] = call(kind, unit * self._step(key)) if kind else unit
         if kind == "turn":
@@ -214,16 +216,21 @@ class Ring:
             return self.ratio(node.args[0]) ** n
         key, share = _family(node) or (("", node), Fraction(1))
         value = self._generators[key]
-        if key[0] == "rgamma":
+        if node.op in ("rgamma", "psi"):
             base = self._ratio(key[1])
             if max(self._members[key]) - share > 500:
                 raise Open("two factorials lie too far apart")
             for shift in range(int(share), int(max(self._members[key]))):
-                value *= base + self._ratio(term(shift))
+                u = base + self._ratio(term(shift))
+                value = value * u if node.op == "rgamma" else value - self._psi_step(u, node.head)
             return value
         if key[0] == "power" and share < 0 and self.ratio(key[1]).top.is_zero():
             raise Pole("it divides by 0")
         return value ** int((share % 2 if key[0] == "turn" else share) / self._step(key))
+
+    def _psi_step(self, u: Ratio, order: int) -> Ratio:
+        """ψ(u + 1) − ψ(u) is 1/u, and so for the derivatives."""
+        return self._ratio(term((-1) ** order * math.factorial(order))) * u ** (-order - 1)
 
     def term(self, polynomial: Polynomial) -> Term:
         """The same polynomial gives the same term in every ring."""

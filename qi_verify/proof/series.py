@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import reduce
 
+import sympy as sp
+
 from qi_verify.proof.normal import normal_form, vanishes
+from qi_verify.proof.parts import parts_of
 from qi_verify.proof.pieces import hazards
 from qi_verify.proof.reading import variable
-from qi_verify.proof.regions import COMPLEX, NOUGHT, Range, Region, Split
+from qi_verify.proof.regions import COMPLEX, NOUGHT, REAL, Range, Region, Split
 from qi_verify.proof.rings import expanded, powers_of
 from qi_verify.proof.signs import signs
 from qi_verify.proof.terms import (
@@ -24,10 +27,12 @@ from qi_verify.proof.terms import (
     branches,
     call,
     in_factorials,
+    rebuilt,
     slope,
     substitute,
     summands,
     term,
+    walk,
 )
 from qi_verify.proof.writing import shown
 
@@ -76,6 +81,8 @@ class _Expansion:
         return self.series(node)
 
     def series(self, node: Term) -> Series:
+        if node.op == "undefined":
+            raise Open("it is undefined on the way to the limit")
         if self.x not in node.symbols:
             return _plain(node)
         if node not in self.done:
@@ -93,7 +100,22 @@ class _Expansion:
             return Series({}, _NONE)
         if op == "binomial":
             return self.series(in_factorials(node))
-        if op not in ("power", "exp", "log", "sin", "cos", "atan", "erf", "si", "rgamma", "sinc", "floor"):
+        if op == "function":
+            return self._unknown(node)
+        if op not in (
+            "psi",
+            "power",
+            "exp",
+            "log",
+            "sin",
+            "cos",
+            "atan",
+            "erf",
+            "si",
+            "rgamma",
+            "sinc",
+            "floor",
+        ):
             raise Open(f"it cannot expand {shown(node)}")
         u = self.series(args[0])
         if op == "power":
@@ -110,7 +132,9 @@ class _Expansion:
     def add(self, a: Series, b: Series) -> Series:
         if math.inf in (a.start, b.start):
             return a if b.start == math.inf else b
-        if gap := self._leading(_sum(a.growth, b.growth, -ONE)):
+        if self._leading(apart := _sum(a.growth, b.growth, -ONE)):
+            if (gap := self._trend(apart)) is None:  # they turn at different speeds
+                return Series({}, min(a.start, b.start), a.growth)
             if gap[0] == 0:
                 raise Open("it cannot compare two powers with symbols in their exponents")
             big = a if self._sign(gap[1]) > 0 else b
@@ -130,6 +154,10 @@ class _Expansion:
             if signs(terms[p], self.region) != NOUGHT and not vanishes(terms[p], self.region):
                 return p, terms[p]
         return None
+
+    def _trend(self, growth: Powers) -> tuple[Fraction, Term] | None:
+        """The leading term of its real part, which alone changes the size."""
+        return self._leading({p: expanded(parts_of(c, self.region)[0]) for p, c in growth.items()})
 
     def lead(self, u: Series) -> tuple[Fraction, Term]:
         if (found := self._leading(u.terms)) is None:
@@ -164,12 +192,12 @@ class _Expansion:
         if small.start <= 0:
             raise _Shallow("its expansion is too short")
         if small.start == math.inf:
-            return _plain(substitute(function, {y: at}))
+            return self.series(substitute(function, {y: at}))
         count = min(math.ceil(self.length / small.start), 2 * self.length) + 1
         total, power = Series({}, count * small.start), _plain(ONE)
         for j in range(count):
             total = self.add(
-                total, self.mul(_plain(substitute(function, {y: at}) / math.factorial(j)), power)
+                total, self.mul(self.series(substitute(function, {y: at}) / math.factorial(j)), power)
             )
             function, power = expanded(slope(function, y)), self.mul(power, small)
         return total
@@ -219,6 +247,16 @@ class _Expansion:
         small = Series({p: c for p, c in u.terms.items() if p > 0}, u.order)
         return self.mul(first, self._taylor(call("exp", y), y, ZERO, small))
 
+    def _unknown(self, node: Term) -> Series:
+        """A user's function is smooth. It is expanded in one argument after the other."""
+        j, y = next(j for j, arg in enumerate(node.args) if self.x in arg.symbols), variable("y", -1)
+        u = self.series(node.args[j])
+        at = u.terms.get(_NONE, ZERO)
+        if u.growth or u.start < 0 or self.log_t in at.symbols or isinstance(node.head[0], sp.IndexedBase):
+            raise Open(f"nothing is known of {shown(node)} far away")
+        small = Series({p: c for p, c in u.terms.items() if p > 0}, u.order)
+        return self._taylor(rebuilt(node, (*node.args[:j], y, *node.args[j + 1 :])), y, at, small)
+
     def _function(self, node: Term, given: Series) -> Series:
         op, arg, y = node.op, node.args[0], variable("y", -1)
         u = self._bounded(self._real(given))
@@ -228,9 +266,13 @@ class _Expansion:
             if self.log_t not in at.symbols:
                 if op == "floor" and at.op == "number":
                     return _plain(call(op, at) - (at.whole is not None and self.sign(small) < 0))
-                if op == "rgamma" and signs(at, self.region) == {1}:
-                    return Series({_NONE: call(op, at)}, small.start)
-                if op not in ("floor", "rgamma"):
+                if op in ("rgamma", "psi") and at.whole is not None and -100 < at.whole <= 0:
+                    above = call(op, arg + 1, head=node.head)  # on to where Γ has no pole
+                    pole = (-1 / arg) ** (node.head + 1) * math.factorial(node.head) if op == "psi" else ZERO
+                    return self.series(above + pole if op == "psi" else above * arg)
+                if op != "floor" and (
+                    op not in ("rgamma", "psi") or signs(call("rgamma", at), self.region) <= REAL - NOUGHT
+                ):
                     return self._taylor(call(op, y, head=node.head), y, at, small)
         if op in ("sin", "cos", "floor"):
             return self.add(Series({}, _NONE), given if op == "floor" else _plain(ZERO))
@@ -243,20 +285,24 @@ class _Expansion:
         if op in ("erf", "si"):
             order = Fraction(self.length) if op == "erf" or not first else -first[0]
             return Series({_NONE: sign * (ONE if op == "erf" else PI / 2)}, order)
-        if op == "rgamma" and sign > 0 and first:  # Stirling's series
-            logarithm = (arg - HALF) * call("log", arg) - arg + 1 / (12 * arg) + call("log", 2 * PI) / 2
-            return self.exp(self.add(self.series(-logarithm), Series({}, -3 * first[0])))
+        if op in ("rgamma", "psi") and sign > 0 and first:  # Stirling's series for log Γ, or a derivative
+            form = (y - HALF) * call("log", y) - y + call("log", 2 * PI) / 2 + 1 / (12 * y) - 1 / (360 * y**3)
+            for _ in range(order := node.head + 1 if op == "psi" else 0):
+                form = slope(form, y)
+            found = self.series(substitute(form if order else -form, {y: arg}))
+            found = self.add(found, Series({}, -(5 + order) * first[0]))
+            return found if order else self.exp(found)
         raise Open(f"it cannot expand {shown(node)}")
 
     def limit(self, u: Series) -> Term:
         if u.start == math.inf:
             return ZERO
-        if top := self._leading(u.growth):
+        if top := self._trend(u.growth):
             start = u.start if top[0] < 0 or not u.terms else self.lead(u)[0]
             trend = self._sign(top[1] + (start * self.log_t if top[0] == 0 else 0))
-            if any(COMPLEX in signs(c, self.region) for c in u.growth.values()):
-                raise Open("a value on the way to the limit may not be real")
             return ZERO if trend < 0 else INFINITY[self.sign(u)]
+        if self._leading(u.growth):
+            u = Series({}, u.start)
         first = self._leading({p: c for p, c in u.terms.items() if p <= 0})
         if first is None:
             if u.order <= 0:
@@ -273,8 +319,9 @@ def _is_continuous(node: Term, x: Term, at: Term, region: Region) -> bool:
     """At a finite place, by its form."""
     if at.op == "infinity" or not node.ops <= _CONTINUOUS or "undefined" in substitute(node, {x: at}).ops:
         return False
-    near = ((signs(substitute(part, {x: at}), region), allowed) for part, allowed in hazards(node, real=True))
-    return all(found <= allowed - NOUGHT for found, allowed in near)
+    wanted = hazards(node, real=True) + [(p.args[0], REAL) for p in walk(node) if p.op == "atan"]
+    near = ((signs(substitute(part, {x: at}), region), allowed) for part, allowed in wanted)
+    return all(found <= (allowed if allowed == REAL else allowed - NOUGHT) for found, allowed in near)
 
 
 def _attempts(node: Term, x: Term, at: Term, side: int, region: Region, depth: int) -> Iterator[Term | Open]:

@@ -1,6 +1,7 @@
 """The signs that a term may take on a region, wherever it is defined: quickly, and never too few."""
 
 from collections.abc import Iterator
+from contextvars import ContextVar
 from fractions import Fraction
 from functools import lru_cache, reduce
 
@@ -9,6 +10,7 @@ from qi_verify.proof.enclosures import ball, outwards, span
 from qi_verify.proof.guards import equivalent, radical_parts, roots_of
 from qi_verify.proof.linear import Inequality, solvable
 from qi_verify.proof.positivity import Side, coefficient_signs
+from qi_verify.proof.reading import declared_of
 from qi_verify.proof.regions import (
     ANY,
     COMPLEX,
@@ -24,8 +26,10 @@ from qi_verify.proof.regions import (
 )
 from qi_verify.proof.rings import Ring, expanded, factorised
 from qi_verify.proof.terms import BINDERS, ONE, ZERO, Open, Term, scaled, summands
+from qi_verify.proof.writing import shown
 
 NOWHERE_SPECIAL = Region()
+_ASKED: ContextVar[frozenset[Term]] = ContextVar("asked", default=frozenset())
 
 
 def signs(node: Term, region: Region = NOWHERE_SPECIAL) -> Signs:
@@ -37,9 +41,18 @@ def signs(node: Term, region: Region = NOWHERE_SPECIAL) -> Signs:
         # The first guess is kept at once, since the closer look may ask for this very term.
         found = region.known[node] = _narrowed(_by_form(node, region), region.facts.get(node, ANY))
         bound = node.op == "symbol" and any(node in fact.symbols for fact in region.facts)
-        if len(found) > 1 and (bound or node.op in ("add", "sin", "cos", "sinc", "floor", "special")):
+        if len(found) > 1 and (bound or node.op in ("add", "sin", "cos", "sinc", "floor", "psi", "special")):
             region.known[node] = _closer(node, found, region)
     return region.known[node]
+
+
+def sign_of(node: Term, region: Region) -> int:
+    """The one sign of a real term. Raises `Split` if it may have several."""
+    if COMPLEX in (found := signs(node, region)):
+        raise Open(f"{shown(node)} may not be real")
+    if len(found) != 1:
+        raise Split(node)
+    return min(found)
 
 
 def compare(a: Term, b: Term) -> int:
@@ -56,8 +69,6 @@ def _narrowed(found: Signs, other: Signs) -> Signs:
 
 @lru_cache(maxsize=50_000)
 def _of_constant(node: Term) -> Signs:
-    from qi_verify.proof.normal import vanishes  # which asks for signs in its turn
-
     for bits in (64, 256, 4096):
         with precision(bits):
             value = ball(node)
@@ -65,14 +76,23 @@ def _of_constant(node: Term) -> Signs:
                 if value.imag.is_zero():
                     return frozenset({1 if value.real > 0 else -1})
                 return NONZERO
-        try:
-            if bits == 64 and node.args and vanishes(node, Region()):
-                return NOUGHT
-        except (Open, Split):
-            pass
+        if bits == 64 and node.args and _is_zero(node):
+            return NOUGHT
         if node.ops & BINDERS:
             break
     return _by_form(node, Region())
+
+
+def _is_zero(constant: Term) -> bool:
+    from qi_verify.proof.normal import vanishes  # which asks for signs in its turn, and may ask for this one
+
+    token = _ASKED.set((asked := _ASKED.get()) | {constant})
+    try:
+        return constant not in asked and vanishes(constant, Region())
+    except (Open, Split):
+        return False
+    finally:
+        _ASKED.reset(token)
 
 
 def _times(a: Signs, b: Signs) -> Signs:
@@ -93,8 +113,10 @@ def _by_form(node: Term, region: Region) -> Signs:
         found = ANY if allowed.kind == "complex" else _along(allowed, 1, [ZERO])
         return found - NOUGHT if node.head.assumptions0.get("zero") is False else found
     if op == "function":
-        declared = getattr(node.head[0], "default_assumptions", {}) if not any(node.head[1]) else {}
-        return POSITIVE if declared.get("positive") else REAL if declared.get("real") else ANY
+        declared = declared_of(node.head[0])
+        if not declared.get("real") or any(node.head[1]):
+            return REAL if declared.get("real") else ANY
+        return frozenset(s for s in REAL if declared.get(("zero", "positive", "negative")[s]) is not False)
     if op in BINDERS or not args:
         return ANY
     if op == "cases":
@@ -124,6 +146,8 @@ def _by_form(node: Term, region: Region) -> Signs:
             return first
         case "log":
             return signs(args[0] - 1, region) if first <= NONNEGATIVE else ANY
+        case "psi" if first == POSITIVE and node.head:
+            return frozenset({(-1) ** (node.head + 1)})
         case "rgamma" if first == POSITIVE:
             return POSITIVE
         case "binomial" if signs(args[0] + 1, region) == POSITIVE:

@@ -13,6 +13,7 @@ from qi_verify.proof.reading import variable
 from qi_verify.proof.regions import (
     ANY,
     COMPLEX,
+    NEGATIVE,
     NONNEGATIVE,
     NONZERO,
     NOUGHT,
@@ -25,7 +26,7 @@ from qi_verify.proof.regions import (
 )
 from qi_verify.proof.rings import expanded, factorised, powers_of
 from qi_verify.proof.signs import compare, signs
-from qi_verify.proof.terms import ZERO, I, Open, Term, substitute, term
+from qi_verify.proof.terms import ONE, ZERO, I, Open, Term, substitute, term
 from qi_verify.proof.writing import shown
 
 _MAX_FACTS = 12
@@ -96,11 +97,41 @@ def zeros(guard: Term, x: Term, region: Region) -> list[Term]:
 
 def by_remainder(region: Region, n: Term, modulus: int, remainders: Iterable[int]) -> list[Region]:
     """An integer symbol as modulus·m + r."""
-    m = next(
-        m for j in count() if (m := variable(n.head.name + "′", j, integer=True)) not in {n, *region.ranges}
-    )
-    wider = region.having(m, Range(kind="integer"))
-    return [case for r in remainders for case in fixed(wider, n, modulus * m + r)]
+    m, region = _fresh(region, n, Range(kind="integer"))
+    return [case for r in remainders for case in fixed(region, n, modulus * m + r)]
+
+
+def by_real_parts(region: Region, z: Term) -> list[Region]:
+    """A complex symbol as a + ib."""
+    a, region = _fresh(region, z, Range())
+    b, region = _fresh(region, z, Range(), "″′")
+    return fixed(region, z, a + I * b)
+
+
+def by_whole_part(region: Region, u: Term) -> list[Region]:
+    """With `u` as m + s, for an integer m and s in [0, 1)."""
+    if (found := solved_for(u, region)) is None:
+        raise Open(f"it cannot follow the steps of {shown(u)}")
+    x, start, rate = found
+    m, region = _fresh(region, x, Range(kind="integer"))
+    s, region = _fresh(region, x, Range(ZERO, ONE, False, True), "″′")
+    return fixed(region, x, expanded((m + s - start) / rate))
+
+
+def solved_for(u: Term, region: Region) -> tuple[Term, Term, Term] | None:
+    """A real symbol x with an endless range, and a, b in u = a + bx, where b is not 0."""
+    for x in sorted(u.symbols):
+        endless = region[x].kind == "real" and None in (region[x].low, region[x].high)
+        line = powers_of(u, x) if endless else None
+        if line and len(line) == 2 and signs(line[1], region) in (POSITIVE, NEGATIVE):
+            return x, line[0], line[1]
+    return None
+
+
+def _fresh(region: Region, x: Term, allowed: Range, mark: str = "′") -> tuple[Term, Region]:
+    names = (variable(x.head.name + mark, j, integer=allowed.kind == "integer") for j in count())
+    new = next(name for name in names if name is not x and name not in region.ranges)
+    return new, region.having(new, allowed)
 
 
 def holds(allowed: Range, value: Term) -> bool:

@@ -5,14 +5,18 @@ Each is checked term by term, and for every value of the parameters at which it 
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace as changed
+from itertools import chain
 
 from qi_verify.proof.integrals import between, order
 from qi_verify.proof.normal import Normaliser, normal_form, residual, vanishes
+from qi_verify.proof.parts import parts_of, real_if
 from qi_verify.proof.pieces import hazards, is_defined, over_cases, settled
+from qi_verify.proof.poles import Rational, rational_sum
 from qi_verify.proof.regions import NONNEGATIVE, POSITIVE, Region, Split
-from qi_verify.proof.rings import Ring, coefficients, expanded, lowest
+from qi_verify.proof.rings import Ring, coefficients, expanded, factorised, lowest, powers_of
 from qi_verify.proof.series import limit
-from qi_verify.proof.signs import signs
+from qi_verify.proof.signs import sign_of, signs
 from qi_verify.proof.splitting import zeros
 from qi_verify.proof.telescoping import quotient, step, telescope
 from qi_verify.proof.terms import (
@@ -20,7 +24,6 @@ from qi_verify.proof.terms import (
     HALF,
     INFINITY,
     ONE,
-    PI,
     UNDEFINED,
     ZERO,
     Open,
@@ -37,6 +40,8 @@ from qi_verify.proof.terms import (
 from qi_verify.proof.writing import shown
 
 _MAX_TERMS = 5000
+_MAX_REMAINDERS = 12
+_MAX_SHIFT = 8  # of the index, between parts that cancel
 _TRIED = "no closed form"  # marks a sum, so that the search is not repeated in each case
 MARGINS = ((0, 0), (0, 1), (1, 0), (1, 1), (2, 2), (4, 4))  # terms at each end that are added one by one
 
@@ -77,8 +82,8 @@ def evaluate(node: Term, region: Region) -> Term:
     except Split as wanted:
         if k not in wanted.guard.symbols:
             raise
-        if wanted.modulus:
-            raise Open("its terms depend on the remainder of their index") from None
+        if wanted.modulus or wanted.into:
+            return _by_remainders(body, k, low, high, wanted)
         guard = wanted.guard
     for place in zeros(guard, k, inside):
         cut = settled(call("floor", place), region)
@@ -91,22 +96,86 @@ def evaluate(node: Term, region: Region) -> Term:
     raise Open(f"it cannot follow the sign of {shown(guard)} along the sum")
 
 
+def _by_remainders(body: Term, k: Term, low: Term, high: Term, wanted: Split) -> Term:
+    """One sum for each remainder of the index."""
+    if not 0 < (q := wanted.modulus) <= _MAX_REMAINDERS:
+        raise Open(f"it cannot follow the steps of {shown(wanted.guard)} along the sum")
+    lasts = (high if high.op == "infinity" else call("floor", (high - r) / q) for r in range(q))
+    return add(
+        *(
+            call("sum", substitute(body, {k: q * k + r}), k, -call("floor", (r - low) / q), last)
+            for r, last in enumerate(lasts)
+        )
+    )
+
+
 def _closed(body: Term, k: Term, low: Term, high: Term, region: Region, inside: Region) -> Term:
     ratio = None if body.ops & BINDERS else step(body, k, inside)
     if residual(body, inside) is ZERO:
         return ZERO
     if ratio is None:
+        with suppress(Open):
+            if (found := _by_shifting(body, k, low, high, region, inside)) is not None:
+                return found
         parts = _distributed(body, k)
         if len(parts) > 1:
             return add(*(call("sum", part, k, low, high) for part in parts))
     else:
-        for known, value in ((None, ZERO), *_classical(ratio, k, low, high, region)):
+        for known, value in chain([(None, ZERO)], _classical(ratio, k, low, high, region)):
             with suppress(Open):
                 if (found := _by_telescoping(body, known, value, k, low, high, region, inside)) is not None:
                     return found
     if high.op == "infinity":
+        with suppress(Open):
+            return _of_waves(body, k, low, inside) if ratio is None else _of_rational(body, k, low, inside)
         raise Open(f"it finds no value for the series of {shown(body)}")
     return call("sum", body, k, low, high, head=_TRIED)
+
+
+def _by_shifting(body: Term, k: Term, low: Term, high: Term, region: Region, inside: Region) -> Term | None:
+    """For parts that cancel once each has its index shifted, as in Σ k·(g(k + 1) − 2g(k) + g(k − 1))."""
+    parts = _distributed(body, k)
+    if body.ops & BINDERS or not 1 < len(parts) <= 4 * _MAX_SHIFT:
+        return None
+    shifts = sorted(range(-_MAX_SHIFT, _MAX_SHIFT + 1), key=abs)
+    kinds, moved, partial = set[frozenset[Term]](), [], []
+
+    def kind(form: Term) -> frozenset[Term]:
+        irreducible = (
+            factor for factor, _ in factorised(normal_form(form, inside))[1] if k in factor.symbols
+        )
+        return frozenset(factor for factor in irreducible if factor.op != "exp" and not powers_of(factor, k))
+
+    for part in parts:
+        forms = ((s, substitute(part, {k: k - s})) for s in (shifts if kinds else ()))
+        s, form = next((pair for pair in forms if kind(pair[1]) in kinds), (0, part))
+        kinds.add(kind(form))
+        moved.append(form)
+        partial.append(written_out(form, k, k, s) - written_out(form, k, k + s, -s))
+    if residual(add(*moved), inside) is not ZERO:
+        return None
+    return telescoped(body, add(*partial), k, low, high, region)
+
+
+def _of_rational(body: Term, k: Term, low: Term, inside: Region) -> Term:
+    """A series of rational terms. Those that alternate and fall are taken in pairs."""
+    if (plain := quotient(body, ONE, k, inside)) is not None:
+        return rational_sum(plain, k, low, INFINITY[1], inside)
+    plain = quotient(body, term(-1) ** (k - low), k, inside)
+    if plain is None or Rational(plain, k, inside).degree >= 0:
+        raise Open("its terms are not rational, or do not fall")
+    pair = substitute(plain, {k: low + 2 * k}) - substitute(plain, {k: low + 2 * k + 1})
+    return rational_sum(pair, k, ZERO, INFINITY[1], inside)
+
+
+def _of_waves(body: Term, k: Term, low: Term, inside: Region) -> Term:
+    """With sines and cosines as exponentials, a term may be a sum of hypergeometric ones."""
+    form = Normaliser(inside).with_exponentials(body)
+    if not body.ops & {"sin", "cos"} or len(parts := _distributed(form, k)) == 1:
+        raise Open("it holds no wave")
+    outside = changed(inside, facts={fact: s for fact, s in inside.facts.items() if k not in fact.symbols})
+    total = settled(add(*(call("sum", part, k, low, INFINITY[1]) for part in parts)), outside)
+    return real_if(body, total, inside)
 
 
 def _distributed(body: Term, k: Term) -> Sequence[Term]:
@@ -216,18 +285,18 @@ def _classical(ratio: Term, k: Term, low: Term, high: Term, region: Region) -> I
         w = (4 * z) ** HALF
         yield (4 * z) ** m * call("rgamma", 2 * m + 1), (call("exp", w) + call("exp", -w)) / 2
         yield (4 * z) ** m * call("rgamma", 2 * m + 2), (call("exp", w) - call("exp", -w)) / (2 * w)
-    elif excess == 0 and z.whole in (1, -1):
-        for s, zeta in ((2, PI**2 / 6), (4, PI**4 / 90), (6, PI**6 / 945)):
-            yield z**m / (m + 1) ** s, zeta if z is ONE else zeta * (1 - term(2) ** (1 - s))
-            if z is ONE:
-                yield 1 / (2 * m + 1) ** s, zeta * (1 - term(2) ** -s)
-        if z is not ONE:
-            yield from ((z**m / (m + 1), call("log", 2)), (z**m / (2 * m + 1), PI / 4))
-    elif excess == 0 and order(z**2, ONE, region) > 0:
+    elif excess == 0 and _is_in_the_disc(z, region):
         yield z**m / (m + 1), -call("log", 1 - z) / z
+        root = (-z) ** HALF
+        yield z**m / (2 * m + 1), call("atan", root) / root
         if len(top) > 1:  # the binomial series; its exponent shows in the 1/k of the quotient
             a = ring.quotient(lowest(top[-2], top[-1]) - lowest(bottom[-2], bottom[-1])) + 1
             for raised in (a, a + 1, a + 2):
                 if signs(raised, region) == POSITIVE:
                     yield call("binomial", raised + m - 1, m) * z**m, (1 - z) ** -raised
                     break
+
+
+def _is_in_the_disc(z: Term, region: Region) -> bool:
+    real, imaginary = parts_of(z, region)
+    return sign_of(1 - real**2 - imaginary**2, region) > 0

@@ -1,11 +1,12 @@
 """Gosper's algorithm with parameters, as Zeilberger uses it. Its findings are checked elsewhere."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import reduce
 
-from qi_verify.proof.normal import normal_form
-from qi_verify.proof.regions import Region
-from qi_verify.proof.rings import Polynomial, Ratio, Ring, coefficients, lowest
+from qi_verify.proof.normal import Normaliser, normal_form
+from qi_verify.proof.regions import Region, Split
+from qi_verify.proof.rings import Polynomial, Ratio, Ring, coefficients, expanded, lowest
 from qi_verify.proof.roots import fraction
 from qi_verify.proof.terms import ZERO, Term, in_factorials, replace, substitute, walk
 
@@ -17,12 +18,17 @@ def quotient(a: Term, b: Term, k: Term, region: Region) -> Term | None:
     a, b = (replace(side, {p: in_factorials(p) for p in walk(side) if p.op == "binomial"}) for side in (a, b))
     if normal_form(b, region) is ZERO:
         return None
-    ratio = normal_form(a / b, region)
-    moving = (part for part in walk(ratio) if k in part.symbols and part is not k)
-    rational = all(
-        p.op in ("add", "mul") or (p.op == "power" and p.args[1].whole is not None) for p in moving
-    )
-    return ratio if rational else None
+    if _is_rational(ratio := normal_form(a / b, region), k):
+        return ratio
+    if "rgamma" in ratio.ops:  # the formulas for duplication and reflection may cancel the factorials
+        with suppress(Split):
+            ratio = expanded(Normaliser(region, eager=True)(ratio))
+    return ratio if _is_rational(ratio, k) else None
+
+
+def _is_rational(node: Term, k: Term) -> bool:
+    moving = (part for part in walk(node) if k in part.symbols and part is not k)
+    return all(p.op in ("add", "mul") or (p.op == "power" and p.args[1].whole is not None) for p in moving)
 
 
 def step(body: Term, k: Term, region: Region) -> Term | None:
@@ -83,8 +89,8 @@ def _degree(a: Polynomial, b: Polynomial, side: int, j: int) -> int:
     if len(first) != len(second) or first[-1] != second[-1]:
         return max(side - max(len(first), len(second)) + 1, -1)
     special = lowest(second[-2] - first[-2], first[-1]) if len(first) > 1 else None
-    whole = special and special.top and special.top.is_constant() and special.bottom.is_one()
-    extra = int(fraction(special.top.leading_coefficient())) if special and whole else -1
+    whole = special and special.top.is_constant() and special.bottom.is_one()
+    extra = int(sum(map(fraction, special.top.coeffs()))) if special and whole else -1
     return max(side - len(first) + 2, min(extra, _MAX_SHIFT), -1)
 
 

@@ -11,7 +11,8 @@ from fractions import Fraction
 from typing import Any
 from weakref import ReferenceType, ref
 
-BINDERS = frozenset({"sum", "integral", "limit", "derivative"})  # args: the body, its variable, then places
+# Their args are the body, its variable, and then places.
+BINDERS = frozenset({"sum", "product", "integral", "limit", "derivative"})
 _ENTIRE = frozenset(
     {"number", "symbol", "pi", "i", "add", "mul", "exp", "sin", "cos", "erf", "si", "rgamma", "abs"}
 )
@@ -206,14 +207,28 @@ def _rational_value(op: str, args: tuple[Term, ...]) -> Any:
         return None
     if op == "rgamma" and u.whole is not None and u.whole < 10**4:
         return Fraction(1, math.factorial(u.whole - 1)) if u.whole > 0 else 0
+    if op == "psi" and u.whole is not None and u.whole <= 0:
+        return UNDEFINED
     if op == "log":
         return {0: UNDEFINED, 1: 0}.get(u.head)
-    exact = {"abs": abs(u.head), "floor": math.floor(u.head), "sign": (u.head > 0) - (u.head < 0)}
+    exact = {
+        "re": u,
+        "im": 0,
+        "abs": abs(u.head),
+        "floor": math.floor(u.head),
+        "sign": (u.head > 0) - (u.head < 0),
+    }
     return exact.get(op, _AT_ZERO.get(op) if u is ZERO else None)
 
 
 _BUILDERS: dict[str, Callable[..., Term]] = {"add": add, "mul": mul, "power": power, "cases": cases}
 _AT_ZERO = {"exp": 1, "cos": 1, "sin": 0, "atan": 0, "erf": 0, "si": 0}
+
+
+def angle(a: Term, b: Term) -> Term:
+    """That of the point (a, b), in (−π, π]. The origin has none."""
+    slant = call("atan", b / a)
+    return cases(a, slant + cases(b, -PI, PI, PI), cases(b, -PI / 2, UNDEFINED, PI / 2), slant)
 
 
 def in_factorials(binomial: Term) -> Term:
@@ -350,6 +365,8 @@ _SLOPES: dict[str, Any] = {
     "si": lambda u, node: call("sinc", u, head=0),
     "abs": lambda u, node: call("sign", u),
     "sinc": lambda u, node: call("sinc", u, head=node.head + 1),  # head: the order of a derivative of sin u/u
+    "psi": lambda u, node: call("psi", u, head=node.head + 1),  # head: that of a derivative of Γ′/Γ
+    "rgamma": lambda u, node: -call("psi", u, head=0) * node,
     "sign": None,
     "floor": None,
 }

@@ -30,19 +30,22 @@ def _written(node: Term, args: list[Any]) -> Any:
             return sp.CRootOf(sp.Poly(node.head[0][::-1], sp.Symbol("x")), node.head[1])
         case "turn", [u]:
             return sp.exp(sp.I * sp.pi * u)
+        case "psi", [u]:
+            return sp.polygamma(node.head, u)
         case "special", _:
             return node.head(*args)
         case "infinity", _:
             return node.head * sp.oo
-        case "sum" | "integral", [body, *ends]:
-            return (sp.Sum if node.op == "sum" else sp.Integral)(body, tuple(ends))
+        case "sum" | "product" | "integral", [body, *ends]:
+            return getattr(sp, node.op.title())(body, tuple(ends))
         case "sinc", [u] if not node.head:
             return sp.sinc(u)
     plain = {"add": sp.Add, "mul": sp.Mul, "power": sp.Pow, **SAME}
     constants = {"pi": sp.pi, "i": sp.I, "undefined": sp.nan}
     if node.op in constants:
         return constants[node.op]
-    name = str(node.head[0]) + "'" * sum(node.head[1]) if node.op == "function" else node.op
+    order = sum(node.head[1]) if node.op == "function" else 0
+    name = "∫" * -order + str(node.head[0]) + "'" * order if node.op == "function" else node.op
     return plain.get(node.op, sp.Function(name))(*args)
 
 

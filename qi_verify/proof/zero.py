@@ -9,25 +9,26 @@ from typing import Any
 import sympy as sp
 
 from qi_verify.errors import InputError
-from qi_verify.proof import certificates, terms
+from qi_verify.proof import certificates
 from qi_verify.proof.balls import precision
+from qi_verify.proof.calculus import crosses_a_cut
 from qi_verify.proof.decision import Decision, at_point, digits, limited
 from qi_verify.proof.domains import Domain, Given, Where, domain
 from qi_verify.proof.enclosures import ball
 from qi_verify.proof.guards import roots_of
 from qi_verify.proof.induction import vanishes_with_sums
 from qi_verify.proof.normal import normal_form, residual
-from qi_verify.proof.pieces import BRANCHING, hazards, over_cases
-from qi_verify.proof.reading import expression, read, variable
-from qi_verify.proof.regions import NOUGHT, Region, Split
+from qi_verify.proof.pieces import BRANCHING, NO_NUMBER, hazards, over_cases
+from qi_verify.proof.reading import expression, read
+from qi_verify.proof.regions import NOUGHT, Range, Region, Split
 from qi_verify.proof.rings import Pole, factorised
+from qi_verify.proof.samples import with_sample_functions
 from qi_verify.proof.signs import signs
 from qi_verify.proof.splitting import points
-from qi_verify.proof.terms import BINDERS, ZERO, Open, Term, add, call, slope, substitute, walk
+from qi_verify.proof.terms import BINDERS, ONE, ZERO, Open, Term, substitute, walk
 from qi_verify.proof.writing import shown
 
 _CLOSED_FORMS = frozenset({"sum", "integral", "limit"})
-_NO_NUMBER = ("infinity", "no limit")
 
 
 def decide_zero(value: Any) -> Decision:
@@ -66,7 +67,8 @@ def decide_identity(
         return Decision(None, reason=str(reason))
     if sides[0] is sides[1] and sides[0].op == "number":
         return _same_number(sides[0], certify)
-    found = replace(trial.decision(), domain=str(trial.domain))
+    found = trial.decision()
+    found = replace(found, domain=str(trial.domain), provisos=(*trial.domain.provisos, *found.provisos))
     if certify and found.holds is not None:
         with suppress(Open):
             return replace(found, certificate=limited(trial.certificate))
@@ -158,34 +160,6 @@ def _forms(constant: Term) -> Iterator[Term]:
                 yield normal_form(plain, Region())
 
 
-def with_sample_functions(node: Term) -> tuple[Term, dict[str, str]]:
-    """With a positive, entire function of no special kind for each unknown one."""
-    applied = [part for part in walk(node) if part.op == "function"] if "function" in node.ops else []
-    names = sorted({part.head[0] for part in applied}, key=str)
-    samples: dict[Term, Term] = {}
-    words = {}
-    for part in applied:
-        name, orders = part.head
-        if any(
-            value and fact not in _SAMPLE_FACTS
-            for fact, value in dict(getattr(name, "default_assumptions", {})).items()
-        ):
-            continue
-        ts = [variable(f"t{j}", -1) for j in range(len(orders))]
-        sample = (
-            call("exp", add(*(t / (2 + j + names.index(name)) for j, t in enumerate(ts)))) + ts[0] ** 2 + 1
-        )
-        words[str(name)] = f"({', '.join(map(shown, ts))}) ↦ {shown(sample)}"
-        for t in (t for t, n in zip(ts, orders, strict=True) for _ in range(n)):
-            sample = slope(sample, t)
-        args = (terms.replace(arg, samples) for arg in part.args)
-        samples[part] = substitute(sample, dict(zip(ts, args, strict=True)))
-    return terms.replace(node, samples) if samples else node, words
-
-
-_SAMPLE_FACTS = {fact for fact, value in sp.Symbol("p", positive=True).assumptions0.items() if value}
-
-
 class _Refuted(Exception):
     pass
 
@@ -228,12 +202,27 @@ class _Trial:
             if self.gap.ops & (BINDERS | BRANCHING):
                 integers = any(self._root[x].kind == "integer" for x in self.gap.symbols)
                 self._probe(self._root, 6 if integers else 2, thorough=False)
-            outcomes += over_cases((self.left, self.right), self._root, self._case)
+            part = self._telling_part(root)
+            outcomes += over_cases((self.left, self.right), part, self._case)
+            if "derivative" in self.gap.ops and crosses_a_cut(self.gap, root):
+                self._left_out["no branch cut is crossed"] = None
         for outcome in outcomes:
             if isinstance(outcome, Open):
                 raise outcome
         if not any(outcomes):
             raise Open("it is defined nowhere")
+
+    def _telling_part(self, region: Region) -> Region:
+        """Polynomials that agree on an interval agree everywhere. Just above 0 no binomial has a pole."""
+        uppers = (part.args[0] for part in walk(self.gap) if part.op == "binomial")
+        for x in sorted({x for upper in uppers for x in upper.symbols} & self.gap.symbols):
+            free = x not in region.values and not any(
+                x in u.symbols for u in (*region.facts, *region.values.values())
+            )
+            wide = region[x].kind != "integer" and region[x].high is None and region[x].low in (None, ZERO)
+            if free and wide and _is_polynomial(self.gap, x, region):
+                region = region.having(x, Range(ZERO, ONE / 8))
+        return region
 
     def _search(self) -> None:
         for root in self.domain.regions:
@@ -266,7 +255,7 @@ class _Trial:
         left, right = (self._poles(side, region) for side in sides)
         if left is None or right is None:
             return self._undefined(left is None, right is None, region)
-        if any(side.op in _NO_NUMBER for side in sides):
+        if any(side.op in NO_NUMBER for side in sides):
             return self._without_number(sides, region)
         gap = sides[0] - sides[1]
         if residual(gap, region) is not ZERO:
@@ -285,7 +274,8 @@ class _Trial:
         """Whether a pole of one side must be one of the other, too. Nodes that coincide need not be."""
         if other_side.ops & _CLOSED_FORMS or pole.symbols <= self.domain.sets.keys():
             return True
-        return roots_of(pole) is not None and region[min(pole.symbols)].kind != "complex"
+        kinds = [region[x].kind for x in pole.symbols]
+        return kinds == ["integer"] or (kinds == ["real"] and roots_of(pole) is not None)
 
     def _poles(self, side: Term, region: Region) -> list[Term] | None:
         """What must not be 0 for a side to be defined, or None if it is defined nowhere."""
@@ -315,9 +305,9 @@ class _Trial:
         equations = [f"{x.head.name} = {shown(value)}" for x, value in fixed.items()]
         equations += [f"{shown(fact)} = 0" for fact, allowed in region.facts.items() if allowed == NOUGHT]
         place = " and ".join(equations)
-        formal = (
-            fixed and all(region[x].kind == "complex" for x in fixed) and not self.gap.ops & _CLOSED_FORMS
-        )
+        # A closed form that lacks a value must not pass for a sum, integral or limit that has one.
+        defined = self.right if left else self.left
+        formal = fixed and all(region[x].kind == "complex" for x in fixed) and not defined.ops & _CLOSED_FORMS
         if place and ((left and right) or not self.strict or formal):
             self._left_out[place.replace(" = ", " ≠ ").replace(" and ", " or ")] = None
         elif left and right:
@@ -331,10 +321,22 @@ class _Trial:
         if sides[0] is sides[1] and sides[0].op == "infinity":
             return True
         for point in points(region, self.domain.symbols, 8):
-            values = [side if side.op in _NO_NUMBER else substitute(side, point) for side in sides]
-            if all(v.op in _NO_NUMBER or ball(v).is_finite() for v in values) and {v.op for v in values} != {
+            values = [side if side.op in NO_NUMBER else substitute(side, point) for side in sides]
+            if all(v.op in NO_NUMBER or ball(v).is_finite() for v in values) and {v.op for v in values} != {
                 "no limit"
             }:
                 words = (f"none: {v.head}" if v.op == "no limit" else shown(v) for v in values)
                 self._refute(point, dict(zip(("left", "right"), words, strict=True)))
         raise Open("a side has no finite value")
+
+
+def _is_polynomial(node: Term, x: Term, region: Region) -> bool:
+    """Whether its form shows that, for each value of the other symbols, it is a polynomial in x."""
+    if x not in node.symbols or node is x:
+        return True
+    if node.op == "sum" and "infinity" not in node.ops:
+        body, _, low, high = node.args
+        return x not in low.symbols | high.symbols and _is_polynomial(body, x, region)
+    if node.op == "binomial" or (node.op == "power" and (node.args[1].whole or 0) > 0):
+        return region.is_integer(node.args[1]) and _is_polynomial(node.args[0], x, region)
+    return node.op in ("add", "mul") and all(_is_polynomial(arg, x, region) for arg in node.args)

@@ -289,7 +289,6 @@ Integral(a/(a**2+x**2), (x, 0, oo)), pi/2
 Integral(exp(-a**2*x**2), (x, -oo, oo))*a, sqrt(pi), {a: Interval(-2, -1)}
 Integral(x, (x, 1, 0)), R(1, 2)
 Integral(sqrt(x), (x, -1, 1)), R(2, 3)
-Integral(D(atan(1/x), x), (x, -1, 1)), pi/2
 Limit(atan(1/x), x, 0, '+-'), pi/2
 Limit(sqrt(x**2+1)/x, x, -oo), 1
 Limit(Piecewise((1, Eq(x, 0)), (0, True)), x, 0), 1
@@ -319,6 +318,8 @@ Integral(exp(-a*x), (x, 0, oo)), 1/a
 Integral(x/(1 + x**2), (x, -oo, oo)), 0
 Integral(sin(x), (x, 0, oo)), 1
 Integral(D(Heaviside(x), x), (x, -1, 1)), 0
+Integral(D(atan(1/x), x), (x, -1, 1)), -pi/2
+Integral(D(sqrt(x**2 + 2*x + 1), x, 2), (x, -2, 1)), 0
 D(Abs(x), x), sign(x)
 D(hat, x, 2), 0
 D(floor(x), x), 0
