@@ -16,8 +16,10 @@ from qi_verify._geometry.monomials import MultiIndex, monomial_name, up_to_degre
 from qi_verify.define.reading import read_formula
 from qi_verify.engines.exact.monomials import monomial
 from qi_verify.engines.jets import below, minus
+from qi_verify.engines.judged import sign_of
 from qi_verify.engines.kernels import Kernel, LineKernel
 from qi_verify.engines.lattice import Mask
+from qi_verify.engines.pieces import Piece, constancy
 from qi_verify.engines.profile import X
 from qi_verify.errors import InputError, LimitError
 from qi_verify.proof.balls import enclose, precision
@@ -132,6 +134,10 @@ def _constant_moment(kernel: Kernel, alpha: MultiIndex) -> sp.Expr | None:
         raise InputError(
             "exact_on needs values for the parameters of a kernel that is no piecewise polynomial"
         )
+    if isinstance(kernel, LineKernel) and kernel.profile.compact:
+        constant, value = constancy([Piece(*cell) for cell in cell_moments(kernel, alpha[0])], X)
+        if constant is not None:
+            return value if constant else None
     if kernel.reach(_DIGITS) is None:
         raise InputError(
             "the kernel falls too slowly for its Strang–Fix order to be found from its sums; give the mask "
@@ -142,6 +148,8 @@ def _constant_moment(kernel: Kernel, alpha: MultiIndex) -> sp.Expr | None:
     ]
     if all(total.is_Rational for total in sums):
         return sums[0] if len(set(sums)) == 1 else None
+    if kernel.support is not None and any(sign_of(total - sums[0]) for total in sums):
+        return None
     with precision(4 * _DIGITS + 60):
         first, *others = map(enclose, sums)
         level = arb(10) ** (10 - _DIGITS) * (1 + abs(first))
@@ -149,7 +157,7 @@ def _constant_moment(kernel: Kernel, alpha: MultiIndex) -> sp.Expr | None:
             return None
         mantissa, exponent = first.mid().man_exp()
         guess = sp.Rational((int(mantissa) * Fraction(2) ** int(exponent)).limit_denominator(10**9))
-        if abs(enclose(guess) - first) < level:
+        if abs(enclose(guess) - first) < level and not (kernel.support and sign_of(sums[0] - guess)):
             return guess
     if kernel.support is None:
         raise InputError("the kernel's moments have no closed form that was found; give the mask itself")

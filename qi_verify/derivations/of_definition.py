@@ -20,15 +20,18 @@ from qi_verify.define.stated import Stated
 from qi_verify.derivations.derivation import Derivation
 from qi_verify.engines.exact.monomials import monomial
 from qi_verify.engines.jets import below, minus
+from qi_verify.engines.judged import same, value_of
 from qi_verify.engines.kernels import LineKernel, R
 from qi_verify.engines.lattice import LatticeSum
 from qi_verify.engines.profile import X
 from qi_verify.engines.spline_sites import blossom_moments
 from qi_verify.errors import InputError
 from qi_verify.io.parameters import read_parameters
+from qi_verify.proof.budget import Budget
 
 _SYMBOLIC_STENCIL = 3  # past this many sites, the weights on any knots fill pages
 _SHOWN_N = 4
+_SECONDS = 24  # of which one integral or series gets a quarter
 
 
 def scheme(name: Any = "sablonniere", param: Any = "") -> Derivation:
@@ -77,7 +80,7 @@ def _(stated: Shifts) -> Derivation:
         return sp.Add(*(prod(map(comb, alpha, b)) * sums[b] * moments[minus(alpha, b)] for b in below(alpha)))
 
     values = {weights[k]: weight for k, weight in rule.mask}
-    missed = (a for a in moments if sp.simplify(moment_of_psi(a).xreplace(values)) != int(not any(a)))
+    missed = (a for a in moments if not same(moment_of_psi(a).xreplace(values), sp.Integer(not any(a))))
     failing = next(missed, None)
     degree = max(map(sum, moments)) if failing is None else sum(failing) - 1
     if degree >= 0:
@@ -98,6 +101,7 @@ def _(stated: Shifts) -> Derivation:
         value = sp.simplify(moment_of_psi(failing).xreplace(values))
         why = f"The next moment. Degree {degree + 1} would need it to be {int(not any(failing))}."
         steps.identity(sp.expand(moment_of_psi(failing)).xreplace({} if degree >= 0 else values), value, why)
+        steps.nonzero(value - int(not any(failing)), f"So degree {degree + 1} is not reproduced.")
     return steps
 
 
@@ -113,24 +117,60 @@ def _lattice_moments(steps: Derivation, rule: LatticeSum, exact_on: int | None) 
     for alpha, moment in moments.items():
         power = monomial([j - x for j, x in zip(indices, kernel.variables, strict=True)], alpha)
         factor = rf"\left({sp.latex(power)}\right)" if power.is_Add else sp.latex(power) * any(alpha)
-        for where, total in _moment_sums(rule, alpha):
-            steps.identity(total, moment, rf"The moment $\sum_j {factor} \varphi(x - j)$ {where}.")
+        for cell, total in _moment_sums(rule, alpha):
+            where = (
+                rf"for ${sp.latex(cell.start)} \le x < {sp.latex(cell.end)}$, a part of its period"
+                if cell
+                else "at one point of a cell"
+            )
+            why = rf"The moment $\sum_j {factor} \varphi(x - j)$ {where}."
+            if cell is None or total.is_polynomial(X):
+                steps.identity(total, moment, why)
+            else:  # the formula need not be that constant outside its cell
+                _state(steps, total, moment, {X: cell}, why)
     if not moments:
-        sums = [sp.Add(*(value for _, value in masks.samples(kernel, place))) for place in masks.PLACES[:2]]
+        first, *others = _sums_at_points(rule)
         why = r"The sum $\sum_j \varphi(x - j)$ differs between two points, so constants are not reproduced."
-        steps.positive((sums[0] - sums[1]) ** 2, why)
+        if (other := next((other for other in others if same(first, other) is False), None)) is not None:
+            steps.nonzero(first - other, why, shown=sp.Ne(first, other, evaluate=False))
+        else:
+            steps.computed(
+                first,
+                r"The sum $\sum_j \varphi(x - j)$ at one point.",
+                holds=None,
+                check="no mask was derived from it",
+            )
     return moments
 
 
-def _moment_sums(rule: LatticeSum, alpha: MultiIndex) -> list[tuple[str, sp.Expr]]:
+def _moment_sums(rule: LatticeSum, alpha: MultiIndex) -> list[tuple[sp.Interval | None, sp.Expr]]:
     if isinstance(rule.kernel, LineKernel):
-        cells = masks.cell_moments(rule.kernel, alpha[0])
-        return [
-            (rf"for ${sp.latex(a)} \le x < {sp.latex(b)}$, a part of its period", total)
-            for a, b, total in cells
-        ]
+        return [(sp.Interval.open(a, b), total) for a, b, total in masks.cell_moments(rule.kernel, alpha[0])]
     terms = [monomial(offset, alpha) * value for offset, value in masks.samples(rule.kernel, masks.PLACES[0])]
-    return [("at one point of a cell", sp.Add(*terms, evaluate=False))]
+    return [(None, sp.Add(*terms, evaluate=False))]
+
+
+def _sums_at_points(rule: LatticeSum) -> list[sp.Expr]:
+    """On a line, in each part of a period, however narrow."""
+    if not isinstance(rule.kernel, LineKernel):
+        return [sp.Add(*(value for _, value in masks.samples(rule.kernel, place))) for place in masks.PLACES]
+    shares = [sp.Rational(place[0], 101) for place in masks.PLACES]
+    cells = masks.cell_moments(rule.kernel, 0)
+    return [total.xreplace({X: a + (b - a) * share}) for share in shares for a, b, total in cells]
+
+
+def _state(steps: Derivation, left: sp.Expr, right: sp.Expr, where: Any, why: str) -> None:
+    formula, check = sp.Eq(left, right, evaluate=False), "the difference of the two sides reduces to 0 there"
+    steps.computed(formula, why, holds=same(left, right, where), check=check)
+
+
+def _work_out(steps: Derivation, total: sp.Expr, where: Any, why: str) -> None:
+    """A step that gives an integral or a series the judge's value, or is undecided."""
+    if (value := Budget(_SECONDS).attempt(lambda: value_of(total, where))) is None or value is sp.nan:
+        steps.computed(total, why, holds=None, check="no closed form was found")
+    else:
+        formula = sp.Eq(total, sp.expand(value), evaluate=False)
+        steps.computed(formula, why, holds=True, check="it is worked out exactly")
 
 
 def _without_moments(steps: Derivation, rule: LatticeSum) -> Derivation:
@@ -151,7 +191,7 @@ def _without_moments(steps: Derivation, rule: LatticeSum) -> Derivation:
     for power in range(3 if rule.reach() else 1):
         integral = sp.Integral(X**power * psi, (X, -sp.oo, sp.oo))
         why = rf"Over a cell, $\sum_j (x - j)^{power} \psi(x - j)$ swings about this mean."
-        steps.identity(integral, sp.simplify(integral.doit()), why)
+        _work_out(steps, integral, None, why)
     return steps
 
 
@@ -278,20 +318,15 @@ def _(stated: Series) -> Derivation:
         (shown or "every value of its parameters") + "; qi-verify analyze gives the moments in general",
     )
     steps.define({sp.Function("b")(rule.k, rule.x): rule.basis}, "The basis functions.")
+    inside = sp.Interval.open(*(end.xreplace(values) for end in stated.domain))
     for power in range(3):
-        f = sp.Lambda(rule.t, rule.t**power)
+        f, why = sp.Lambda(rule.t, rule.t**power), f"The scheme applied to $t^{power}$"
         if rule.endless:
             total = sp.Sum(rule.basis * rule.functional(rule.k, f), (rule.k, rule.low, rule.high))
-            closed = _closed_form(total, rule.x)
+            _work_out(
+                steps, total, {rule.x: inside}, rf"{why}, for ${sp.latex(rule.x)} \in {sp.latex(inside)}$."
+            )
         else:
             total = sp.Add(*(rule.term(k, rule.x, 0) * rule.functional(k, f) for k in next(rule.spans(64))))
-            closed = sp.collect(sp.expand(total), rule.x, sp.factor)
-        steps.identity(total, closed, f"The scheme applied to $t^{power}$.")
+            steps.identity(total, sp.collect(sp.expand(total), rule.x, sp.factor), f"{why}.")
     return steps
-
-
-def _closed_form(total: sp.Sum, x: sp.Symbol) -> sp.Expr:
-    """SymPy's proposal, for the step to check."""
-    positive = sp.Dummy(positive=True)
-    found = total.xreplace({x: positive}).doit().replace(sp.Piecewise, lambda first, *_: first[0])
-    return sp.expand(sp.simplify(found)).xreplace({positive: x})

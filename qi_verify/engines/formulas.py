@@ -92,4 +92,4 @@ def _as_branches(expr: sp.Expr) -> sp.Expr:
 
 
 def is_finite(value: sp.Expr) -> bool:
-    return not value.has(sp.nan, sp.zoo, sp.oo, -sp.oo)
+    return not value.has(sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds)

@@ -1,17 +1,20 @@
 """A formula in one variable, cut into the intervals on which it has no case distinction."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cmp_to_key
 from itertools import combinations, pairwise
 
 import numpy as np
 import sympy as sp
 from sympy.core.relational import Relational
 
-from qi_verify.engines.sampling import agree, at_sample, in_numpy
+from qi_verify.engines.formulas import is_finite
+from qi_verify.engines.judged import limit_of, same, sign_of, zeros_of
+from qi_verify.engines.sampling import at_sample
 from qi_verify.errors import InputError
-from qi_verify.proof.balls import NoEnclosure, enclose, precision
+from qi_verify.proof.bounds import decide_sign
 from qi_verify.proof.budget import Budget
 
 SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, Relational)
@@ -45,30 +48,43 @@ def cut(expr: sp.Expr, x: sp.Symbol, start: sp.Expr, budget: Budget) -> list[Pie
 
 
 def _pieces(piece: Piece, x: sp.Symbol, budget: Budget) -> Iterator[Piece]:
-    found = (a for a in sp.postorder_traversal(piece.expr) if isinstance(a, SWITCHES) and a.has(x))
-    switch = next(found, None)
-    if switch is None:
+    switches = [a for a in sp.postorder_traversal(piece.expr) if isinstance(a, SWITCHES) and a.has(x)]
+    if not switches:
         yield piece
         return
-    if isinstance(switch, sp.Max | sp.Min | Relational):
-        differences = [a - b for a, b in combinations(switch.args, 2)]
-    else:
-        differences = [switch.args[0]]
-    points = {point for difference in differences for point in _sign_changes(difference, x, piece, budget)}
-    for start, end in pairwise([piece.start, *_ordered(points), piece.end]):
-        branch = _branch(switch, x, inner_point(start, end))
+    switch, points = _first_cut(switches, x, piece, budget)
+    for start, end in pairwise([piece.start, *points, piece.end]):
+        branch = _branch(switch, {x: inner_point(start, end)})
         yield from _pieces(Piece(start, end, piece.expr.xreplace({switch: branch})), x, budget)
 
 
-def _branch(switch: sp.Basic, x: sp.Symbol, point: sp.Expr) -> sp.Basic:
-    values = [at_sample(arg.xreplace({x: point})).evalf(30) for arg in switch.args]
-    if not all(value.is_real for value in values):
-        raise UncutError
+def _first_cut(
+    switches: list[sp.Basic], x: sp.Symbol, piece: Piece, budget: Budget
+) -> tuple[sp.Basic, list[sp.Expr]]:
+    """An innermost switch, and where it changes. |sin x| has to wait until another has bounded the piece."""
+    for switch in dict.fromkeys(s for s in switches if not any(a.has(*switches) for a in s.args)):
+        compares = isinstance(switch, sp.Max | sp.Min | Relational)
+        gaps = [a - b for a, b in combinations(switch.args, 2)] if compares else [switch.args[0]]
+        with suppress(UncutError):
+            points = ordered(point for gap in gaps for point in real_zeros(gap, x, piece, budget))
+            return switch, [p for p in points if _compare(piece.start, p) == _compare(p, piece.end) == -1]
+    raise UncutError
+
+
+def _branch(switch: sp.Basic, place: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
+    def sign(gap: sp.Expr) -> int:
+        if (found := sign_of(gap.xreplace(place))) is None:
+            raise UncutError
+        return found
+
     if isinstance(switch, sp.Max | sp.Min):
-        return switch.args[values.index(switch.func(*values))]
+        best = max if isinstance(switch, sp.Max) else min
+        return best(switch.args, key=cmp_to_key(lambda a, b: sign(a - b)))
+    if isinstance(switch, Relational):
+        return switch.func(sign(switch.lhs - switch.rhs), 0)
     if isinstance(switch, sp.Abs):
-        return switch.args[0] * sp.sign(values[0])
-    return switch.func(*values)
+        return switch.args[0] * sign(switch.args[0])
+    return switch.func(sign(switch.args[0]), *switch.args[1:])
 
 
 def inner_point(start: sp.Expr, end: sp.Expr) -> sp.Expr:
@@ -77,69 +93,65 @@ def inner_point(start: sp.Expr, end: sp.Expr) -> sp.Expr:
     return end - _INSIDE if end.is_finite else _INSIDE
 
 
-def _sign_changes(expr: sp.Expr, x: sp.Symbol, piece: Piece, budget: Budget) -> list[sp.Expr]:
-    roots = [root for part in expr.as_numer_denom() for root in real_zeros(part, x, piece, budget)]
-    return [root for root in roots if _before(piece.start, root) and _before(root, piece.end)]
-
-
 def real_zeros(expr: sp.Expr, x: sp.Symbol, piece: Piece, budget: Budget) -> list[sp.Expr]:
-    """The real zeros of `expr`: all those on the piece, and perhaps more."""
-    if not expr.has(x) or expr.is_positive or expr.is_negative:
+    """Places among which are all the zeros and poles of `expr` within the piece."""
+    if not expr.has(x):
         return []
-    if expr.is_polynomial(x):
-        polynomial = sp.Poly(expr, x)
-        if polynomial.domain.is_ZZ or polynomial.domain.is_QQ:
-            return list(set(polynomial.real_roots()))
-        roots = budget.attempt(lambda: all_roots(polynomial))
-        if roots and all(root.is_real is not None for root in roots):
-            return [root for root in roots if root.is_real]
-    found = budget.attempt(lambda: sp.solveset(expr, x, sp.Interval(piece.start, piece.end)))
-    if (found is sp.S.EmptySet or isinstance(found, sp.FiniteSet)) and _keeps_sign(
-        expr, x, piece, list(found)
-    ):
-        return list(found)
+    if (found := zeros_of(expr, x, piece.start, piece.end)) is not None:
+        return found
+    if expr.is_polynomial(x) and sp.degree(expr, x) == 2:
+        a, b, c = sp.Poly(expr, x).all_coeffs()
+        if sign_of(a) and (sign := sign_of(square := b * b - 4 * a * c)) is not None:
+            return [(side * sp.sqrt(sp.expand(square)) - b) / (2 * a) for side in (-1, 1) if sign >= 0]
+    if (found := budget.attempt(lambda: _proposed_zeros(expr, x, piece))) is None:
+        raise UncutError
+    return found
+
+
+def _proposed_zeros(expr: sp.Expr, x: sp.Symbol, piece: Piece) -> list[sp.Expr] | None:
+    """SymPy's, if the judge finds that the formula has one sign between each two of them."""
+    found = sp.solveset(expr, x, sp.Interval(piece.start, piece.end))
+    if not (found is sp.S.EmptySet or isinstance(found, sp.FiniteSet)):
+        return None
+    for start, end in pairwise(ordered([piece.start, *found, piece.end])):
+        sign, where = sign_of(expr.xreplace({x: inner_point(start, end)})), {x: sp.Interval.open(start, end)}
+        if not (sign and decide_sign(sign * expr, where, strict=True, certify=False).holds):
+            return None
+    return list(found)
+
+
+def _compare(a: sp.Expr, b: sp.Expr) -> int:
+    """The sign of a − b."""
+    gap = sp.S.Zero if a == b else a if a.is_infinite else -b if b.is_infinite else a - b
+    if (sign := sign_of(gap)) is not None:
+        return sign
+    if names := ", ".join(sorted(map(str, gap.free_symbols))):
+        raise InputError(f"the order of the pieces depends on {names}; give it a value")
     raise UncutError
 
 
-def all_roots(polynomial: sp.Poly) -> dict[sp.Expr, int] | None:
-    """The complex roots with their multiplicities, if their product gives the polynomial back."""
-    roots, x = sp.roots(polynomial), polynomial.gen
-    product = polynomial.LC() * sp.prod((x - root) ** n for root, n in roots.items())
-    return roots if agree(polynomial.as_expr(), product) else None
+def ordered(points: Iterable[sp.Expr]) -> list[sp.Expr]:
+    """Ascending, and each once, in however many ways it is written."""
+    rising = sorted(dict.fromkeys(points), key=cmp_to_key(_compare))
+    return rising[:1] + [b for a, b in pairwise(rising) if _compare(a, b)]
 
 
-def _keeps_sign(expr: sp.Expr, x: sp.Symbol, piece: Piece, zeros: list[sp.Expr]) -> bool:
-    """Whether the values bear out that SymPy has missed no change of sign between these zeros."""
-    low, high = (float(np.clip(float(at_sample(end)), -1e6, 1e6)) for end in (piece.start, piece.end))
-    inner = sorted(z for zero in zeros if low < (z := complex(at_sample(zero)).real) < high)
-    function, shares = in_numpy(expr, [x]), np.geomspace(1e-8, 0.5, 1500)
-    for a, b in pairwise([low, *inner, high]):
-        centre = float(np.clip(0, a, b))
-        places = np.concatenate([end + (b - a) * sign * shares for end in (a, b, centre) for sign in (1, -1)])
-        values = function(places[(places > a) & (places < b)]).real
-        if (values > 1e-12).any() and (values < -1e-12).any():
-            return False
-    return True
-
-
-def _before(a: sp.Expr, b: sp.Expr) -> bool:
-    gap = sp.expand(b - a)
-    if gap.is_extended_positive is None and gap.free_symbols:
-        names = ", ".join(sorted(map(str, gap.free_symbols)))
-        raise InputError(f"the order of the pieces depends on {names}; give it a value")
-    if gap.is_extended_positive is None and not gap.equals(0):
-        raise UncutError
-    if gap.is_finite and not gap.is_Rational:
-        with suppress(NoEnclosure), precision(200):
-            ball = enclose(at_sample(gap))
-            if ball <= 0 if gap.is_extended_positive else ball > 0:
-                raise UncutError
-    return bool(gap.is_extended_positive)
-
-
-def _ordered(points: set[sp.Expr]) -> list[sp.Expr]:
-    ordered = sorted(points, key=lambda point: at_sample(point).evalf(30))
-    return ordered[:1] + [b for a, b in pairwise(ordered) if _before(a, b)]
+def constancy(pieces: Sequence[Piece], x: sp.Symbol) -> tuple[bool | None, sp.Expr]:
+    """Whether the formulas are all one constant within their bounded pieces, and if so which."""
+    # Two values that differ settle it, at far less cost than an identity.
+    first, *others = (
+        piece.expr.xreplace({x: inner_point(piece.start, end)})
+        for piece in pieces
+        for end in (piece.end, inner_point(piece.start, piece.end))
+    )
+    if any(sign_of(other - first) for other in others):
+        return False, sp.nan
+    if (level := limit_of(pieces[0].expr, x, pieces[0].start)) is None or not is_finite(level):
+        return None, sp.nan
+    tests = [
+        same(p.expr, level, {x: sp.Interval.open(p.start, p.end)} if p.expr.has(x) else None) for p in pieces
+    ]
+    return False if False in tests else all(tests) or None, level
 
 
 def critical_parts(expr: sp.Expr) -> set[sp.Expr]:
@@ -151,16 +163,21 @@ def critical_parts(expr: sp.Expr) -> set[sp.Expr]:
     return parts | {1 - f.args[0] ** 2 for f in expr.atoms(sp.asin, sp.acos, sp.atanh, sp.acosh)}
 
 
-def singular_points(piece: Piece, x: sp.Symbol, budget: Budget) -> list[sp.Expr]:
-    """The zeros of the critical parts on a piece, ends included, at the parameters' sample values."""
-    sampled = Piece(at_sample(piece.start), at_sample(piece.end), at_sample(piece.expr, [x]))
-    points = set()
-    for part in critical_parts(sampled.expr):
+def singular_points(piece: Piece, x: sp.Symbol, budget: Budget) -> tuple[list[sp.Expr], bool]:
+    """The zeros of the critical parts on a piece, ends included, and whether these are all.
+
+    The parameters have their sample values.
+    """
+    start, end = at_sample(piece.start), at_sample(piece.end)
+    sampled, points, complete = Piece(start, end, at_sample(piece.expr, [x])), set(), True
+    for part in (part for part in critical_parts(sampled.expr) if part.has(x)):
+        points |= {e for e in (start, end) if e.is_finite and not sign_of(part.xreplace({x: e}))}
         try:
-            points.update(real_zeros(part, x, sampled, budget))
-        except UncutError:  # a quadrature that meets such a point reports a large error
-            continue
-    return [point for point in points if sampled.start <= point <= sampled.end]
+            found = real_zeros(part, x, sampled, budget)
+            points |= {p for p in found if _compare(start, p) == _compare(p, end) == -1}
+        except UncutError:
+            complete = False
+    return list(points), complete
 
 
 def landmarks(expr: sp.Expr, x: sp.Symbol) -> list[tuple[float, float]]:

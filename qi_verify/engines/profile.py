@@ -10,6 +10,7 @@ import sympy as sp
 from numpy.polynomial import Chebyshev
 
 from qi_verify.engines.formulas import ArrayFunction, carefully, in_floats, is_finite
+from qi_verify.engines.judged import limit_of
 from qi_verify.engines.pieces import Piece, UncutError, cut
 from qi_verify.engines.sampling import without_sinc
 from qi_verify.errors import InputError
@@ -18,7 +19,6 @@ from qi_verify.proof.budget import Budget
 X = sp.Symbol("x", real=True)
 
 _CUTTING_SECONDS = 20
-_MAX_HOPITAL = 12
 _PATCH_DEGREE = 19  # odd, so that no node of a centred patch is the singular point itself
 _PATCH_WIDTHS = [4.0**-k for k in range(1, 21)]
 
@@ -123,16 +123,9 @@ def _value(expr: sp.Expr, x: sp.Expr) -> sp.Expr:
 
 @lru_cache(maxsize=512)
 def limit_from_right(expr: sp.Expr, x: sp.Expr) -> sp.Expr:
-    """By l'Hôpital's rule where that applies, which is far quicker than SymPy's general method."""
-    top, bottom = sp.together(without_sinc(expr)).as_numer_denom()
-    for _ in range(_MAX_HOPITAL):
-        above, below = (sp.expand(part.xreplace({X: x})) for part in (top, bottom))
-        if is_finite(above) and below.is_nonzero:
-            return above / below
-        if above != 0 or below != 0:
-            break
-        top, bottom = (sp.expand(part).diff(X) for part in (top, bottom))
-    return sp.limit(without_sinc(expr), X, x, "+")
+    """SymPy's where the judge has none, as for Bessel's functions. The analysis takes only the judge's."""
+    found = limit_of(expr, X, x)
+    return sp.limit(without_sinc(expr), X, x, "+") if found is None else found
 
 
 @lru_cache(maxsize=512)

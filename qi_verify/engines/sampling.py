@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from typing import Any
 
 import mpmath
@@ -11,7 +10,6 @@ import sympy as sp
 
 Function = Callable[..., Any]
 
-OTHER_SAMPLES = (sp.S.One, sp.Rational(47, 11), sp.Rational(3, 17))  # times the sample value of a parameter
 _RAPID = 100  # a power beyond any moment that is examined
 _PHASES = (1, 1.1371, 1.3193, 1.5527, 1.7831)  # several points, so that an oscillation shows its envelope
 
@@ -101,19 +99,6 @@ def reliably(compute: Callable[[], Any], digits: int = 40, most: int = 1400) -> 
         if digits >= most:
             return mpmath.mpf(0) if mpmath.isfinite(value) else value
         previous, digits = value, digits + 20 if value and previous is None else min(3 * digits, most)
-
-
-def agree(a: sp.Expr, b: sp.Expr) -> bool:
-    """Whether mpmath, which rewrites nothing, finds two closed forms equal to 30 digits."""
-    parameters = sorted(a.free_symbols | b.free_symbols, key=str)
-    first, second = in_mpmath(a, parameters), in_mpmath(b, parameters)
-    for scale in OTHER_SAMPLES if parameters else OTHER_SAMPLES[:1]:
-        with mpmath.workdps(100):
-            samples = [to_mpmath(at_sample(p) * scale ** (k + 1)) for k, p in enumerate(parameters)]
-            value = reliably(partial(first, *samples), most=400) if b == 0 else first(*samples)
-            if not abs(value - second(*samples)) <= 1e-30 * abs(value):
-                return False
-    return True
 
 
 def vanishing_power(function: Function, depths: Sequence[int] = (20, 50, 80)) -> float:

@@ -9,9 +9,10 @@ import numpy as np
 import sympy as sp
 
 from qi_verify.engines.formulas import ArrayFunction, differentiated, in_floats, is_finite
+from qi_verify.engines.judged import sign_of
 from qi_verify.engines.logarithms import product_in_floats
 from qi_verify.engines.pieces import SWITCHES
-from qi_verify.engines.profile import X, profile_of
+from qi_verify.engines.profile import X, limit_from_right, profile_of
 from qi_verify.errors import InputError, LimitError
 from qi_verify.io.formulas import parse_formula
 
@@ -66,7 +67,7 @@ class SeriesRule:
         """A derivative of one basis function. The index goes in first, so that x⁰ is 1 at 0."""
         formula = differentiated(self.basis.xreplace({self.k: sp.Integer(k)}), [self.x], [order])
         value = formula.xreplace({self.x: x})
-        return value if is_finite(value) else sp.limit(formula, self.x, x)
+        return value if is_finite(value) else limit_from_right(formula.xreplace({self.x: X}), x)
 
     def functional(self, k: Any, f: Sampled) -> sp.Expr:
         """λ_k(f). An integral is worked out only for polynomials, also times a decaying exponential."""
@@ -140,7 +141,7 @@ def _gamma_integral(integrand: sp.Expr, t: sp.Symbol) -> sp.Expr | None:
     """∫ p(t) exp(−ct) dt over t > 0, for a polynomial p and c > 0."""
     for decay in integrand.atoms(sp.exp):
         rate, rest = -decay.args[0] / t, sp.powsimp(integrand / decay)
-        if not rate.has(t) and rate.is_positive and rest.is_polynomial(t):
+        if not rate.has(t) and rest.is_polynomial(t) and sign_of(rate) == 1:
             return sp.Add(*(a * sp.factorial(n) / rate ** (n + 1) for (n,), a in sp.Poly(rest, t).terms()))
     return None
 

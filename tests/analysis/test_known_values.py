@@ -156,12 +156,13 @@ def test_stancu_in_plain_symbols():
 
 def test_a_series_without_closed_moments_is_undecided():
     analysis = qi_verify.analyze(SERIES["bleimann"]())
-    assert [analysis[name].exact for name in ("moment_0", "moment_1", "voronovskaya_2", "convex")] == [
+    assert [analysis[name].exact for name in ("moment_0", "moment_2", "voronovskaya_2", "convex")] == [
         1,
         None,
         None,
         False,
     ]
+    assert same(analysis.to_dict()["findings"]["moment_1"], "x - x**(n + 1)/(x + 1)**n")
 
 
 def test_a_tensor_product_has_the_power_of_the_norm():

@@ -1,7 +1,6 @@
 """For which values of the parameters the degree, the smoothness and interpolation change."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -18,6 +17,7 @@ from qi_verify.analysis.definitions.subject import Subject
 from qi_verify.engines.profile import X
 from qi_verify.engines.sampling import without_sinc
 from qi_verify.proof.balls import enclose
+from qi_verify.proof.bounds import decide_sign
 
 _SECONDS = 5.0
 _LEVELS = 12
@@ -35,11 +35,15 @@ def with_cases(found: dict[str, Finding], subject: Subject) -> dict[str, Finding
     }
     found = dict(found)
     for name, (conditions, levels) in ladders.items():
-        with suppress(Exception):  # SymPy gives up by raising almost anything
+        if not (finding := found[name]).established:
+            continue
+        try:
             with time_limit(_SECONDS, processor=True), working():
                 always, cases = _ladder(conditions, levels, sorted(_symbols(line), key=str))
-            if found[name].established:
-                found[name] = _worded(found[name], always, cases, bool(subject.free))
+            found[name] = _worded(finding, always, cases, bool(subject.free))
+        except Exception:  # SymPy gives up by raising almost anything
+            if subject.free and finding.exact is not True and finding.exact != sp.oo:
+                found[name] = finding.adding("special values of the parameters may give more")
     return found
 
 
@@ -105,11 +109,7 @@ def _ladder(
         if not all(top.is_polynomial(*symbols) for top in tops):
             raise Undecided
         wider = list(sp.groebner([*basis, *tops], *symbols, order="lex").exprs)
-        solutions = [] if wider == [1] else sp.solve(wider, symbols, dict=True)
-        if not any(
-            all(v.is_real is not False for v in s.values()) and all(d.subs(s) != 0 for d in divisors)
-            for s in solutions
-        ):
+        if not _may_be_met(wider, divisors, symbols):
             break
         if wider == basis:
             del cases[level - 1]
@@ -118,6 +118,18 @@ def _ladder(
         if levels > 1:  # as where the kernel is 0: no level is the last
             cases.pop(levels - 1, None)
     return always, cases
+
+
+def _may_be_met(basis: list[sp.Expr], divisors: set[sp.Expr], symbols: list[sp.Symbol]) -> bool:
+    """False only if the equations contradict each other where no divisor is 0, or one has no real root."""
+    reciprocal, divisor = sp.Dummy(), sp.prod(d for d in divisors if d.is_polynomial(*symbols))
+    if sp.groebner([*basis, reciprocal * divisor - 1], reciprocal, *symbols).exprs == [1]:
+        return False
+    alone = (equation for equation in basis if len(equation.free_symbols) == 1)
+    return not any(
+        decide_sign(e**2, dict.fromkeys(e.free_symbols, sp.S.Reals), strict=True, certify=False).holds
+        for e in alone
+    )
 
 
 def _equation(expr: sp.Expr) -> sp.Eq:

@@ -23,6 +23,7 @@ from qi_verify.claims import Series as Curve
 from qi_verify.claims.evidence import short
 from qi_verify.define.function_series import Series
 from qi_verify.errors import InputError
+from qi_verify.proof.budget import Budget
 from qi_verify.proof.zero import decide_identity
 
 _MOMENTS = 5
@@ -70,7 +71,7 @@ def _moment(facts: Facts, m: int) -> Finding:
     ]
     guess = next((guess for guess in guessed if _agrees(facts, m, guess, _TRIED[2:3]).holds), None)
     if guess is None and (m == 0 or facts.value(f"moment_{m - 1}") is not None):
-        guess = series_moments.by_sympy(rule, sample)
+        guess = series_moments.by_summing(rule, sample, facts.where)
     if guess is None or not (seen := _agrees(facts, m, guess, _TRIED)).holds:
         raise Undecided("no closed form for it was found")
     guess, least = _tidy(guess, rule.x), _least(facts, guess)
@@ -149,34 +150,36 @@ def _agrees(facts: Facts, m: int, guess: sp.Expr, tried: tuple[int, ...]) -> Evi
 
 
 def _degree(facts: Facts) -> Finding:
-    x = facts.rule.x
     for m in range(_MOMENTS):
-        if (moment := facts.value(f"moment_{m}")) is not None and identity(
-            moment, x**m, where=facts.where
-        ).holds:
+        moment = facts.value(f"moment_{m}")
+        kept = outcome(None, "") if moment is None else identity(moment, facts.rule.x**m, where=facts.where)
+        if kept.holds:
             continue
-        for n, place in ((size, place) for size in (7, 12) for place in facts.points(size)):
-            if (
-                abs(gap := facts.numerically(facts.rule.t**m, n, place) - mpmath.mpf(place**m))
-                > 1000 * facts.noise
-            ):
-                witness = {
-                    "f": f"t^{m}",
-                    **{str(s): v for s, v in facts.at(n).items()},
-                    "x": place,
-                    "Lf(x) − f(x)": short(gap, 6),
-                }
-                exact = all(facts.proved(f"moment_{k}") for k in range(m + 1))
-                return Finding(
-                    name="degree",
-                    exact=sp.Integer(m - 1),
-                    words={0: "-1, not even constants", 1: "0, constants only"}.get(m, str(m - 1)),
-                    evidence=outcome(True, "This is read off the moments.", exact=exact, witness=witness),
-                    variant="one degree more",
-                    control=outcome(False, f"$t^{m}$ is not reproduced.", witness=witness),
-                )
-        break
+        if not (
+            witness := _missed_power(facts, m) or (kept.holds is False and {"f": f"t^{m}", **kept.witness})
+        ):
+            break
+        exact = kept.holds is False and all(facts.proved(f"moment_{k}") for k in range(m + 1))
+        return Finding(
+            name="degree",
+            exact=sp.Integer(m - 1),
+            words={0: "-1, not even constants", 1: "0, constants only"}.get(m, str(m - 1)),
+            evidence=outcome(True, "This is read off the moments.", exact=exact, witness=witness),
+            variant="one degree more",
+            control=outcome(False, f"$t^{m}$ is not reproduced.", witness=witness),
+        )
     raise Undecided(f"it is at least {m - 1}, and the moments do not tell more")
+
+
+def _missed_power(facts: Facts, m: int) -> dict[str, Any] | None:
+    for n, place in ((size, place) for size in (7, 12) for place in facts.points(size)):
+        if (
+            abs(gap := facts.numerically(facts.rule.t**m, n, place) - mpmath.mpf(place**m))
+            > 1000 * facts.noise
+        ):
+            values = {str(symbol): value for symbol, value in facts.at(n).items()}
+            return {"f": f"t^{m}", **values, "x": place, "Lf(x) − f(x)": short(gap, 6)}
+    return None
 
 
 def _needing(facts: Facts, *names: str) -> bool:
@@ -252,9 +255,10 @@ def _voronovskaya(facts: Facts, r: int) -> Finding:
     where = {symbol: domain for symbol, domain in facts.where.items() if symbol != n}
 
     def limit(term: sp.Expr) -> sp.Expr:
-        value = sp.factor(sp.limit(term, n, sp.oo))
+        value = Budget(_PROOF_SECONDS).attempt(lambda: sp.factor(sp.limit(term, n, sp.oo)))
         if (
-            value.has(sp.oo, -sp.oo, sp.Limit, sp.nan)
+            value is None
+            or value.has(sp.oo, -sp.oo, sp.Limit, sp.nan)
             or not identity(sp.Limit(term, n, sp.oo), value, where=where).holds
         ):
             raise Undecided(f"{n} (Lf − f) was not shown to have a limit")

@@ -57,12 +57,17 @@ class Facts:
 
     @cached_property
     def where(self) -> dict[sp.Symbol, Any]:
-        found = {self.rule.x: sp.Interval(*(end.xreplace(self._fixed) for end in self.definition.domain))}
+        ends = [end.xreplace(self._fixed) for end in self.definition.domain]
+        found = {self.rule.x: sp.Interval(*ends, *map(self._is_void, ends))}
         for symbol in self.at(1):
             own = self.definition.parameters[symbol.name]
             if symbol == self.n or (own.type == "integer" and own.low is not None):
                 found[symbol] = sp.Range(max(own.low or 0, int(symbol == self.n)), sp.oo)
         return found
+
+    def _is_void(self, end: sp.Expr) -> bool:
+        """Whether all terms of an endless series vanish at an end, as Meyer-König and Zeller's do at 1."""
+        return bool(self.rule.endless and end.is_finite and self.rule.basis.xreplace({self.rule.x: end}) == 0)
 
     @property
     def indices(self) -> dict[sp.Symbol, Any]:
@@ -76,6 +81,7 @@ class Facts:
             s.name + (" > 0" if s.is_positive else " ≥ 0" if s.is_nonnegative else "") for s in self.others
         ]
         domain = f"{self.rule.x} from {start} to {end}".replace("oo", "∞")
+        domain += "".join(f", without {edge}" for edge in (start, end) if self._is_void(edge))
         return f"all {', '.join(symbols)}, and {domain}" if symbols else domain
 
     def span(self, n: int) -> tuple[sp.Expr, sp.Expr]:
@@ -151,8 +157,9 @@ def with_assumptions(definition: Series) -> tuple[Facts, Values]:
             known[symbol] = {"positive": True}
     if plain.n is not None:
         known[plain.n] = {"integer": True, "positive": True}
+    # The domain and the limits say what x and k are, whatever their symbols were declared to be.
     new = {
-        s: sp.Symbol(s.name, **(s.assumptions0 | more))
+        s: sp.Symbol(s.name, **(more if s in (k, definition.variable) else s.assumptions0 | more))
         for s, more in known.items()
         if not isinstance(s, sp.Dummy)
     }

@@ -1,9 +1,11 @@
 """Guessing the moments of a series in closed form. Nothing here is a verdict: the judge checks each guess."""
 
 from itertools import count
+from typing import Any
 
 import sympy as sp
 
+from qi_verify.engines.judged import value_of
 from qi_verify.engines.series import SeriesRule
 from qi_verify.proof.budget import Budget
 
@@ -83,11 +85,13 @@ def guesses(rule: SeriesRule, m: int) -> tuple[sp.Expr, list[sp.Expr | None]]:
     return closed, [sum(c * mean for c, mean in zip(powers, means, strict=True))] if means else []
 
 
-def by_sympy(rule: SeriesRule, sample: sp.Expr) -> sp.Expr | None:
-    """SymPy's own sum, on the branch where it converges."""
+def by_summing(rule: SeriesRule, sample: sp.Expr, where: dict[sp.Symbol, Any]) -> sp.Expr | None:
+    """The judge's sum inside the domain; or else SymPy's, on the branch where it converges."""
 
     def summed() -> sp.Expr:
-        total = sp.summation(rule.basis * sample.doit(), (rule.k, rule.low, rule.high))
+        limits, inside = (rule.k, rule.low, rule.high), where | {rule.x: where[rule.x].interior}
+        if (total := value_of(sp.Sum(rule.basis * sample, limits), inside)) is None:
+            total = sp.summation(rule.basis * sample.doit(), limits)
         return sp.simplify(total.replace(sp.Piecewise, lambda *branches: branches[0][0]))
 
     found = Budget(_SECONDS).attempt(summed)

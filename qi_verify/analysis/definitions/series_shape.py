@@ -13,6 +13,7 @@ from qi_verify.analysis.definitions.series_moments import ratio
 from qi_verify.analysis.definitions.shape import SHAPES, refuted, sign_finding
 from qi_verify.analysis.definitions.subject import needs_values
 from qi_verify.claims.evidence import short
+from qi_verify.engines.judged import is_real, same
 from qi_verify.engines.series import SeriesRule
 from qi_verify.proof.bounds import decide_sign
 from qi_verify.proof.zero import decide_identity
@@ -55,7 +56,7 @@ def _not_negative(expr: sp.Expr, where: dict[sp.Symbol, Any], rule: SeriesRule) 
         else:  # what is linear in k is decided at its ends
             cases = (
                 [part.xreplace({k: end}) for end in (rule.low, rule.high)]
-                if sp.diff(part, k, 2) == 0
+                if part.is_polynomial(k) and sp.degree(part, k) <= 1
                 else [sp.S(-1)]
             )
         return all(
@@ -74,7 +75,7 @@ def _not_negative(expr: sp.Expr, where: dict[sp.Symbol, Any], rule: SeriesRule) 
             return decided(part.args[1]) and decided(part.args[0] - part.args[1] + 1)
         if part.func in (sp.factorial, sp.gamma, sp.RisingFactorial):
             return all(map(decided, part.args))
-        return (part.func is sp.exp and not part.has(sp.I)) or decided(part)
+        return (part.func is sp.exp and is_real(part.args[0])) or decided(part)
 
     return of(expr)
 
@@ -107,8 +108,12 @@ def _totally_positive(
     if not step.is_rational_function(variable, rule.k):
         return False
     growth, domain = sp.factor(sp.cancel(step.diff(variable) / step)), where[variable]
-    inside = {s: d for s, d in (where | {variable: domain.interior}).items() if growth.has(s)}
-    return not growth.has(rule.k) and bool(decide_sign(growth, inside, certify=False).holds)
+    inside = where | {variable: domain.interior, rule.k: sp.Range(rule.low, rule.high)}
+    return (
+        not growth.has(rule.k)
+        and bool(decide_sign(growth, {s: d for s, d in inside.items() if growth.has(s)}, certify=False).holds)
+        and bool(same(term.xreplace({rule.k: rule.k + 1}), step * term, inside))
+    )
 
 
 def _diminishes_variation(facts: Facts) -> bool:
@@ -177,8 +182,10 @@ def _broken(facts: Facts, r: int) -> dict[str, Any] | None:
 
 def smoothness(facts: Facts) -> Finding:
     rule = facts.rule
-    if not (_entire(rule.basis, rule.x) if not rule.endless else _power_series(facts)):
-        raise Undecided("the basis is neither of polynomials and exponentials, nor that of a power series")
+    if not (_smooth(rule.basis, facts) if not rule.endless else _power_series(facts)):
+        raise Undecided(
+            "the basis is neither of rational functions and exponentials, nor that of a power series"
+        )
     return Finding(
         name="smoothness",
         exact=sp.oo,
@@ -190,28 +197,24 @@ def smoothness(facts: Facts) -> Finding:
             else "It is a finite sum of smooth functions.",
         ),
         variant="the same of |x|",
-        control=outcome(_entire(abs(rule.x), rule.x), "That has a corner."),
+        control=outcome(_smooth(abs(rule.x), facts), "That has a corner."),
     )
 
 
-def _entire(expr: sp.Expr, x: sp.Symbol) -> bool:
-    """For whole exponents that are not negative, as they must be if the basis is to be finite."""
-    if not expr.has(x) or expr == x:
+def _smooth(expr: sp.Expr, facts: Facts) -> bool:
+    """On all of the domain, for each index. A power needs a whole exponent ≥ 0, or else a positive base."""
+    rule = facts.rule
+    if not expr.has(rule.x) or expr == rule.x:
         return True
-    if expr.is_Pow:
-        whole = expr.exp.is_polynomial() and all(
-            c.is_Integer for c in expr.exp.as_coefficients_dict().values()
-        )
-        return (
-            _entire(expr.base, x)
-            and whole
-            and not expr.exp.has(x)
-            and not expr.exp.is_negative
-            and all(s.is_integer for s in expr.exp.free_symbols)
-        )
-    return expr.func in (sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, sp.RisingFactorial) and all(
-        _entire(part, x) for part in expr.args
-    )
+    if not all(_smooth(part, facts) for part in expr.args):
+        return False
+    if expr.func not in (sp.Pow, sp.RisingFactorial):
+        return expr.func in (sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos)
+    base, count = expr.args
+    if same(sp.floor(count, evaluate=False), count) and _not_negative(count, facts.where, rule):
+        return True
+    where = {s: domain for s, domain in (facts.where | facts.indices).items() if base.has(s)}
+    return expr.is_Pow and bool(decide_sign(base, where, strict=True, certify=False).holds)
 
 
 def _power_series(facts: Facts) -> bool:

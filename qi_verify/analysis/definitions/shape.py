@@ -20,7 +20,7 @@ from qi_verify.analysis.definitions.shape_proofs import proof_of
 from qi_verify.analysis.definitions.smoothness import is_zero, one_sided
 from qi_verify.analysis.definitions.subject import BROKEN_LINE, SHARPENED, Subject, needs_values
 from qi_verify.analysis.definitions.taylor import Model
-from qi_verify.claims import Evidence
+from qi_verify.claims import Evidence, identity
 from qi_verify.engines.profile import X
 
 SHAPES = ("positive", "monotone", "convex")
@@ -84,14 +84,13 @@ def interpolates(subject: Subject) -> Finding:
 
 
 def _cardinal(cell: Cell) -> bool:
-    node = sp.Dummy(integer=True, positive=True)
     values = {site: one_sided(weight, sp.S.Zero, 1) for site, weight in cell.raw.items()}
     own = values.pop(fmpq(0), sp.S.Zero)
-    far = (tail.formula.replace(sp.sinc, lambda u: sp.sin(u) / u).xreplace({X: node}) for tail in cell.tails)
+    far = (identity(tail.formula, 0, {X: sp.Range(abs(tail.first), sp.oo)}).holds for tail in cell.tails)
     return (
         all(map(is_zero, values.values()))
-        and not any(far)
-        and (own != 0 if cell.fit == 0 else is_zero(own - 1))
+        and all(far)
+        and (not is_zero(own) if cell.fit == 0 else is_zero(own - 1))
     )
 
 

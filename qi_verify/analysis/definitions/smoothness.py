@@ -16,7 +16,8 @@ from qi_verify.analysis.definitions.tails import is_flat
 from qi_verify.analysis.definitions.taylor import coefficients
 from qi_verify.claims import identity
 from qi_verify.engines.formulas import is_finite
-from qi_verify.engines.profile import X, limit_from_right
+from qi_verify.engines.judged import limit_of
+from qi_verify.engines.profile import X
 from qi_verify.proof.balls import enclose
 
 MAX_ORDER = 10  # for formulas that are not rational
@@ -26,14 +27,16 @@ Joint = tuple[sp.Expr, Weights, Weights]
 
 
 def one_sided(expr: sp.Expr, place: sp.Expr, side: int) -> sp.Expr:
-    if is_finite(value := expr.xreplace({X: place})):
+    if expr.is_rational_function(X) and is_finite(value := expr.xreplace({X: place})):
         return value
-    return limit_from_right(expr.xreplace({X: side * X}), side * place)
+    if (value := limit_of(expr, X, place, side)) is None:
+        raise Undecided(f"no limit of {formula(expr)[:60]} at {formula(place)} was found")
+    return value
 
 
 def is_zero(value: sp.Expr) -> bool:
     """Raises `Undecided` rather than guess."""
-    if value.is_Rational or not is_finite(value) or value.has(sp.AccumBounds):
+    if value.is_Rational or not is_finite(value):
         return bool(value == 0)
     if (holds := identity(value, 0).holds) is None:
         raise Undecided(f"it could not be told whether {formula(value)[:60]} is 0")

@@ -17,9 +17,10 @@ from qi_verify.analysis.kernels import KernelAnalysis, analyze_kernel
 from qi_verify.claims import identity
 from qi_verify.define.divided_differences import Differences
 from qi_verify.define.lattice_sums import Shifts
-from qi_verify.define.local_fits import LocalFit, pole_order
+from qi_verify.define.local_fits import LocalFit
 from qi_verify.define.splines import Spline
 from qi_verify.define.stated import Stated, Values
+from qi_verify.engines.judged import power_of
 from qi_verify.engines.least_squares import choose_support
 from qi_verify.engines.profile import Profile, X
 from qi_verify.errors import InputError
@@ -175,7 +176,11 @@ def _local_fit(definition: LocalFit, values: Values, free: tuple[sp.Symbol, ...]
     if span is not None:
         raise Undecided("a share of all nodes is no fixed window; give -p neighbours=N or -p radius=R")
     weight, degree = definition.profile(values), definition.degree
-    pole = sp.nsimplify(max(pole_order(definition.weight.xreplace(values)), 0))
+    nearest = weight.pieces[0]
+    size = power_of(nearest.expr, X, sp.S.Zero, 1) if nearest.start == 0 else (sp.S.Zero, True)
+    if size is None or size[0] == -sp.oo:
+        raise Undecided("the weight's size near 0 was not found")
+    pole = max(-size[0], sp.S.Zero)
     if count is not None:
         scope = f"{_LATTICE}, of which a fit takes the nearest {count}"
         return Subject(lines.fit_of_nearest(weight, degree, int(count), pole), scope, built_in=degree)

@@ -64,6 +64,8 @@ def by_ranges(inquiry: Inquiry, found: KernelAnalysis, parameter: sp.Symbol) -> 
         cases[name] = tuple(Case(_range(parameter, [s for s, _ in run]), *outcome) for outcome, run in groups)
     cases = {name: found_cases for name, found_cases in cases.items() if len(found_cases) > 1}
     note = f"Each range of {parameter} was tried at its ends and at one value within."
+    tried = {name: "numerical" for name in _DECIDED_BY_ALIASES if found.methods[name] == "exact"}
+    found = replace(found, methods={**found.methods, **tried})  # type: ignore[dict-item]
     return replace(withheld(found, list(cases)), cases=cases, notes=(*found.notes, note))
 
 

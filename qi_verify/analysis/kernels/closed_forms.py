@@ -7,13 +7,15 @@ for a formula outside its family.
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import sympy as sp
 
-from qi_verify.engines.pieces import Piece, all_roots, inner_point
-from qi_verify.engines.sampling import agree, without_sinc
-from qi_verify.proof.zero import decide_zero
+from qi_verify.engines.formulas import is_finite
+from qi_verify.engines.judged import is_real, same, sign_of
+from qi_verify.engines.pieces import Piece, constancy, inner_point, ordered
+from qi_verify.engines.sampling import without_sinc
+from qi_verify.proof.budget import Budget
 
 Waves = dict[sp.Expr, sp.Expr]  # Σ factor · exp(exponent), by exponent
 
@@ -25,7 +27,7 @@ def exponential_terms(expr: sp.Expr, variables: Sequence[sp.Symbol]) -> Waves | 
     if isinstance(expr, sp.sin | sp.cos | sp.sinh | sp.cosh | sp.sinc):
         return exponential_terms(without_sinc(expr).rewrite(sp.exp), variables)
     base, power = expr.as_base_exp()
-    if not base.has(*variables) and base.is_positive and power.is_polynomial(*variables):
+    if not base.has(*variables) and power.is_polynomial(*variables) and sign_of(base) == 1:
         constant, exponent = sp.expand(power * sp.log(base)).as_independent(*variables, as_Add=True)
         return {exponent: sp.exp(constant)}
     repeated = expr.is_Pow and expr.exp.is_Integer and expr.exp > 0
@@ -54,6 +56,22 @@ def linear_waves(expr: sp.Expr, x: sp.Symbol) -> Waves | None:
     return {rate: factor for rate, factor in reduced.items() if factor != 0}
 
 
+def parts(number: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """The real and the imaginary part; NaN unless the judge agrees with SymPy."""
+    real, imaginary = number.as_real_imag()
+    sure = is_real(real) and is_real(imaginary) and same(number, real + sp.I * imaginary)
+    return (real, imaginary) if sure else (sp.nan, sp.nan)
+
+
+@lru_cache(maxsize=256)
+def _roots(polynomial: sp.Poly) -> dict[sp.Expr, int] | None:
+    """SymPy's roots with their multiplicities, if they differ and their product is the polynomial."""
+    roots, x = sp.roots(polynomial), polynomial.gen
+    product = polynomial.LC() * sp.prod((x - root) ** n for root, n in roots.items())
+    distinct = all(same(a, b) is False for a, b in combinations(roots, 2))
+    return roots if distinct and same(polynomial.as_expr(), product) else None
+
+
 def by_parts(waves: Waves, x: sp.Symbol, piece: Piece, power: int, xi: sp.Expr) -> sp.Expr | None:
     """Polynomials times exponentials: ∫ P exp(λx) = exp(λx) Σ_m (−1)^m P^(m) / λ^(m+1)."""
     total = sp.S.Zero
@@ -61,7 +79,9 @@ def by_parts(waves: Waves, x: sp.Symbol, piece: Piece, power: int, xi: sp.Expr) 
         if not factor.is_polynomial(x):
             return None
         rate, polynomial = sp.expand(own_rate - sp.I * xi), sp.Poly(factor * x**power, x)
-        if rate == 0:
+        if (still := same(rate, sp.S.Zero)) is None:
+            return None
+        if still:
             primitive = polynomial.integrate().as_expr()
         else:
             orders = range(max(polynomial.degree(), 0) + 1)
@@ -70,7 +90,7 @@ def by_parts(waves: Waves, x: sp.Symbol, piece: Piece, power: int, xi: sp.Expr) 
         for sign, end in ((1, piece.end), (-1, piece.start)):
             if end.is_finite:
                 total += sign * primitive.xreplace({x: end})
-            elif not (sign * sp.re(rate)).is_negative:
+            elif sign_of(sign * parts(rate)[0]) != -1:
                 return None
     return total
 
@@ -84,14 +104,14 @@ def by_residues(waves: Waves, x: sp.Symbol, power: int, xi: sp.Expr) -> sp.Expr 
     for rate, factor in waves.items():
         frequency = sp.expand(rate / sp.I - xi)
         top, bottom = (sp.Poly(part, x) for part in sp.cancel(factor * x**power).as_numer_denom())
-        poles = all_roots(bottom)
+        poles = _roots(bottom)
         if poles is None or top.degree() >= bottom.degree():
             return None
         for pole, order in poles.items():
-            below, side = sp.im(pole).is_negative, sp.sign(frequency)
-            if below is None or not side.is_Integer:
+            height, side = sign_of(parts(pole)[1]), sign_of(frequency)
+            if height is None or side is None:
                 return None
-            if weight := side + (-1 if below else 1):
+            if weight := side + (-1 if height < 0 else 1):
                 rest = bottom.LC() * sp.prod((x - other) ** n for other, n in poles.items() if other != pole)
                 regular = top.as_expr() * sp.exp(sp.I * frequency * x) / rest
                 residue = regular.diff(x, order - 1).xreplace({x: pole}) / sp.factorial(order - 1)
@@ -103,8 +123,8 @@ def bandwidth(waves: Waves, x: sp.Symbol) -> sp.Expr | None:
     """The frequency beyond which `by_residues` gives 0, as it does when every pole is real."""
     for rate, factor in waves.items():
         bottom = sp.Poly(sp.denom(sp.cancel(factor)), x)
-        real = sum(order for pole, order in (all_roots(bottom) or {}).items() if pole.is_real)
-        if real != bottom.degree() or not (rate.is_number and (rate / sp.I).is_real):
+        real = sum(order for pole, order in (_roots(bottom) or {}).items() if is_real(pole))
+        if real != bottom.degree() or not (rate.is_number and is_real(rate / sp.I)):
             return None
     return max(abs(rate) for rate in waves)
 
@@ -142,7 +162,7 @@ def _normal_law(
 ) -> tuple[sp.Expr, sp.Matrix, sp.Matrix] | None:
     """The integral, the centre and the covariance of exp(exponent − iξ·x)."""
     A, origin = -sp.hessian(exponent, variables), dict.fromkeys(variables, sp.S.Zero)
-    if A.has(*variables, sp.I) or not all(A[:n, :n].det().is_positive for n in range(1, len(variables) + 1)):
+    if A.has(*variables, sp.I) or any(sign_of(A[:n, :n].det()) != 1 for n in range(1, A.rows + 1)):
         return None
     b = sp.Matrix([exponent.diff(v).xreplace(origin) - sp.I * w for v, w in zip(variables, xi, strict=True)])
     covariance = A.inv()
@@ -154,23 +174,24 @@ def _normal_law(
 def periodic_sum_is_constant(pieces: Sequence[Piece], x: sp.Symbol, power: int) -> bool | None:
     """Whether Σ_j (x + j)^power φ(x + j) is constant, by adding up the pieces over each part of [0, 1)."""
     ends = [end for piece in pieces for end in (piece.start, piece.end)]
-    if not all(end.is_Rational for end in ends) or max(ends) - min(ends) > 200:
+    if not all(end.is_number and end.is_finite for end in ends) or max(ends) - min(ends) > 200:
         return None
     sums = []
-    for start, end in pairwise(sorted({sp.S.Zero, sp.S.One, *(end % 1 for end in ends)})):
+    for start, end in pairwise(ordered([sp.S.Zero, sp.S.One, *(end - sp.floor(end) for end in ends)])):
         point, total = inner_point(start, end), sp.S.Zero
         for piece in pieces:
             for j in range(sp.ceiling(piece.start - point), sp.floor(piece.end - point) + 1):
                 total += (x**power * piece.expr).xreplace({x: x + j})
-        sums.append(sp.expand(total))
-    level = sums[0].xreplace({x: sp.S.Zero})
-    tests = [decide_zero(total - level).zero for total in sums]
-    return False if False in tests else all(tests) or None
+        sums.append(Piece(start, end, sp.expand(total)))
+    return constancy(sums, x)[0]
 
 
-def tidy(value: sp.Expr) -> sp.Expr:
-    """SymPy's shorter form, if numbers bear it out."""
-    if value.is_Rational:
-        return value
-    shorter = sp.simplify(sp.expand_complex(value) if value.has(sp.I) else value)
-    return shorter if shorter == value or agree(value, shorter) else value
+def tidy(value: sp.Expr, budget: Budget) -> sp.Expr:
+    """SymPy's shorter form, if the judge finds it equal."""
+
+    def shorten() -> sp.Expr | None:
+        shorter = sp.simplify(sp.expand_complex(value) if value.has(sp.I) else value)
+        return shorter if is_finite(shorter) and same(value, shorter) else None
+
+    shorter = None if value.is_Rational else budget.attempt(shorten)
+    return value if shorter is None else shorter

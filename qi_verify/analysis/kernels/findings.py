@@ -19,6 +19,8 @@ from qi_verify.analysis.kernels.values import MAX_DEGREE, RADIUS, Answer, Kernel
 from qi_verify.errors import InputError
 from qi_verify.proof.budget import Budget
 
+_FINE = 10**10  # the coarsest numerical test takes one part in so many for 0
+
 
 @dataclass(frozen=True)
 class Order:
@@ -36,7 +38,7 @@ def first_failure(test: Callable[[int], Answer], start: int) -> Order:
         exact &= answer.exact or answer.holds is None
         if not answer.holds:
             return Order(degree, answer.holds is False, exact)
-    return Order(MAX_DEGREE + 1, False, False)
+    return Order(MAX_DEGREE + 1, False, exact)
 
 
 def lowest(*orders: Order) -> Order:
@@ -44,6 +46,15 @@ def lowest(*orders: Order) -> Order:
     binding = [order for order in orders if order.sharp and order.least == least]
     exact = any(order.exact for order in binding) and (least == 0 or all(order.exact for order in orders))
     return Order(least, bool(binding), exact)
+
+
+def _has_fine_detail(expr: sp.Expr) -> bool:
+    """As in 1 + 10⁻³⁰, or exp(−70)."""
+    if expr.is_Rational:
+        return max(abs(expr.p), expr.q) > _FINE
+    if isinstance(expr, sp.Expr) and expr.is_number and 0 < abs(expr.evalf(3)) * _FINE < 1:
+        return True
+    return any(map(_has_fine_detail, expr.args))
 
 
 class Inquiry:
@@ -81,7 +92,7 @@ class Inquiry:
     def stages(self) -> Iterator[KernelAnalysis]:
         self.kernel: Kernel = recognise(self.expr, self.variables, self.budget, fourier=self.found.fourier)
         self.integral = self.kernel.moment(self.origin)
-        self.massless, self.unit = self.integral.equals(0), self.integral.equals(1)
+        self.massless, self.unit = (self._resolved(self.integral.equals(n)) for n in (0, 1))
         self._record_integral()
         yield self.found
         moment_order = self._moment_order()
@@ -107,8 +118,17 @@ class Inquiry:
     def _note(self, note: str) -> None:
         self.found = replace(self.found, notes=tuple(dict.fromkeys((*self.found.notes, note))))
 
+    def _resolved(self, answer: Answer) -> Answer:
+        """Numbers that cancel to rounding show nothing if the formula itself has finer detail."""
+        if answer.holds and not answer.exact and _has_fine_detail(self.expr):
+            self._note("The formula holds a number too fine for numerical tests to tell its effect from 0.")
+            return Answer(None)
+        return answer
+
     def _shown(self, value: Value) -> sp.Expr | None:
         """A number at the parameters' sample values is not the value; but 0 or 1 there is no accident."""
+        if value.form is None and value.equals(0).holds and _has_fine_detail(self.expr):
+            return None
         if value.form is not None or not self.parameters:
             return value.shown()
         self._note(
@@ -142,14 +162,15 @@ class Inquiry:
                 return exist
             values = {alpha: self.kernel.moment(alpha) for alpha in of_degree(degree, self.kernel.dim)}
             moments.update({alpha: self._shown(value) for alpha, value in values.items()})
-            return all_hold(value.equals(0) for value in values.values())
+            return all_hold([exist, *(self._resolved(value.equals(0)) for value in values.values())])
 
         order = first_failure(vanish, 1)
         if self.massless.holds is not False:
             order = Order(0, bool(self.massless.holds), self.massless.exact)
         self.found = replace(self.found, moments=moments)
         if len(moments) > 1:
-            self._record("moments", moments, not any(m is None or m.is_Float for m in moments.values()))
+            closed = not any(m is None or m.is_Float for m in moments.values())
+            self._record("moments", moments, closed and self.kernel.has_moments(max(map(sum, moments))).exact)
         self._record_order("moment_order", replace(order, exact=order.exact and self.massless.exact))
         return order
 
@@ -157,7 +178,8 @@ class Inquiry:
         def vanish(degree: int) -> Answer:
             if self.kernel.aliases_need_moments and not self.kernel.has_moments(degree).holds:
                 return Answer(None)
-            answer = all_hold(self.kernel.aliases_vanish(a) for a in of_degree(degree, self.kernel.dim))
+            indices = of_degree(degree, self.kernel.dim)
+            answer = all_hold(self._resolved(self.kernel.aliases_vanish(alpha)) for alpha in indices)
             if answer.holds is None:
                 self._note(f"Whether the lattice sums of degree {degree} are constant was not settled.")
             return answer
@@ -208,7 +230,7 @@ class Inquiry:
             return None
         self._note("The saturation error is given by its leading term, from the nearest points 2πk.")
         total = 2 * sum(map(sp.Abs, forms)) / abs(self.integral.form)
-        return self.budget.attempt(lambda: tidy(total)) or total
+        return tidy(total, self.budget)
 
     def _correct(self, order: int, moment_order: Order) -> None:
         if self.massless.holds:

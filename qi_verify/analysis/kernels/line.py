@@ -12,8 +12,7 @@ from qi_verify._geometry.monomials import MultiIndex
 from qi_verify.analysis.kernels import closed_forms
 from qi_verify.analysis.kernels.lattice import CONTROL_SPACING, Lattice
 from qi_verify.analysis.kernels.profile import Profile
-from qi_verify.analysis.kernels.values import Answer, Kernel, Value, faster_than
-from qi_verify.engines.sampling import agree
+from qi_verify.analysis.kernels.values import Answer, Kernel, Value
 from qi_verify.errors import InputError
 
 _CONSTANT = 1e-22  # lattice sums that vary less than this, beside the size of their terms, count as constant
@@ -24,14 +23,14 @@ _MAX_ALIASES = 40
 def _require_integrable(profile: Profile, dim: int) -> bool:
     """Refuse a kernel that has no integral, and return whether the kernel is bounded."""
     profile.require_real()
-    powers = profile.singularities()
-    for point, power in powers:
-        if faster_than(power, -dim if point == 0 else -1) is not True and not math.isnan(power):
+    sizes = profile.singularities()
+    for point, size in sizes:
+        finite = size.exceeds(-dim if point == 0 else -1)
+        if finite.holds is False or not (finite.holds or finite.exact or math.isnan(size.power)):
             raise InputError(f"the kernel is not integrable: it has a pole at {profile.x} = {point}")
-    decay = profile.decay[0]
-    if faster_than(decay, (dim - 1) if profile.oscillating else dim) is False:
-        raise not_integrable(decay, dim)
-    return all(power >= 0 for _, power in powers)
+    if profile.converges(dim - 1 - profile.oscillating).holds is False:
+        raise not_integrable(profile.decay, dim)
+    return all(size.power >= 0 for _, size in sizes)
 
 
 def not_integrable(decay: float, dim: int) -> InputError:
@@ -85,15 +84,11 @@ class Line(Kernel):
         return self._constant(alpha[0])
 
     def _sum_is_constant(self, power: int) -> Answer:
-        holds = self.budget.attempt(lambda: self._by_periodic_sum(power))
+        pieces, x = self.profile.pieces, self.profile.x
+        holds = self.budget.attempt(lambda: closed_forms.periodic_sum_is_constant(pieces, x, power))
         if holds is None:
             holds = self._by_transform(power)
         return Answer(self._by_numbers(power)) if holds is None else Answer(holds, exact=True)
-
-    def _by_periodic_sum(self, power: int) -> bool | None:
-        if any(self.profile.singular):
-            return None
-        return closed_forms.periodic_sum_is_constant(self.profile.pieces, self.profile.x, power)
 
     def _by_transform(self, power: int) -> bool | None:
         """One non-zero alias settles it. All of them can be tried only if the kernel is band-limited."""
@@ -161,10 +156,10 @@ class Radial(Kernel):
     def _hankel(self, norm_squared: int) -> Value:
         """φ̂(ρ) = (2π)^(d/2) ρ^(1 − d/2) ∫ f(r) r^(d/2) J_(d/2−1)(ρr) dr, with a sine for J if d = 3."""
         exact_rho = 2 * sp.pi * sp.sqrt(norm_squared)
-        if self.dim == 3 and (form := self.profile.closed_form(1, -exact_rho)) is not None:
-            part = sp.im(sp.expand_complex(form))
-            if agree(sp.im(form, evaluate=False), part):
-                return Value(4 * sp.pi / exact_rho * part)
+        forms = [self.profile.closed_form(1, side * exact_rho) for side in (-1, 1) if self.dim == 3]
+        if forms and None not in forms:
+            sine = sp.Add(*(side * form for side, form in zip((1, -1), forms, strict=True))) / (2 * sp.I)
+            return Value(closed_forms.tidy(4 * sp.pi / exact_rho * sine, self.profile.budget))
         rho, half = 2 * mpmath.pi * mpmath.sqrt(norm_squared), mpmath.mpf(self.dim) / 2
         factor = (2 * mpmath.pi) ** half * rho ** (1 - half)
         return self.profile.against_wave(lambda r: factor * r**half * mpmath.besselj(half - 1, rho * r))

@@ -2,17 +2,18 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import mpmath
 import sympy as sp
 
 from qi_verify.analysis.kernels import closed_forms, quadrature
-from qi_verify.analysis.kernels.values import Answer, Value, faster_than
-from qi_verify.engines.pieces import Piece, cut, landmarks, singular_points
+from qi_verify.analysis.kernels.values import Answer, Size, Value, all_hold
+from qi_verify.engines.formulas import is_finite
+from qi_verify.engines.judged import limit_of, power_of, sign_of, value_of
+from qi_verify.engines.pieces import cut, landmarks, singular_points
 from qi_verify.engines.sampling import (
-    OTHER_SAMPLES,
     Function,
     at_sample,
     decay_power,
@@ -28,6 +29,7 @@ from qi_verify.proof.budget import Budget
 _WINDOW_WIDTH = 2.5
 _WINDOW_FLANK = 7.5 * _WINDOW_WIDTH  # it is within 10^−26 of 1 or 0 this far from R
 _MAX_RADIUS = 3000
+_MARGIN = sp.Rational(1, 32)  # of a power, within which measuring it does not tell either
 
 
 class Profile:
@@ -43,7 +45,9 @@ class Profile:
         self.oscillating = any(oscillates(tail.expr, [x]) for tail in self.tails)
         self.functions = [in_mpmath(piece.expr, [x]) for piece in self.pieces]
         self.spans = [(_place(piece.start), _place(piece.end)) for piece in self.pieces]
-        self.singular = [singular_points(piece, x, budget) for piece in self.pieces]
+        singular = [singular_points(piece, x, budget) for piece in self.pieces]
+        self.singular = [points for points, _ in singular]
+        self.charted = all(complete for _, complete in singular)
         self._singular = {to_mpmath(point) for points in self.singular for point in points}
         self.corners = sorted(
             {*self._singular, *(e for span in self.spans for e in span if mpmath.isfinite(e))}
@@ -74,41 +78,58 @@ class Profile:
         return mpmath.mpf(0)
 
     @cached_property
-    def decay(self) -> tuple[float, bool]:
-        """The p for which the tails fall like |x|^(−p), and whether it is exact."""
-        powers = [(math.inf, True)]
+    def _ends(self) -> list[tuple[sp.Expr, int, Size]]:
+        """Each tail's formula, its side, and its size in 1/|x|."""
+        found = []
         for k, (piece, function) in enumerate(zip(self.pieces, self.functions, strict=True)):
             for side in (s for s, end in ((-1, piece.start), (1, piece.end)) if not end.is_finite):
-                exact = self._exact_decay(self.waves[k], side) if self.waves and self.waves[k] else None
-                powers.append((decay_power(function, [side]), False) if exact is None else (exact, True))
-        return (math.nan, False) if any(math.isnan(power) for power, _ in powers) else min(powers)
+                size = self._size_of_waves(self.waves[k], side) if self.waves and self.waves[k] else None
+                size = size or self._size(piece.expr, side * sp.oo, -side)
+                found.append((piece.expr, side, size or Size(decay_power(function, [side]))))
+        return found
 
-    def _exact_decay(self, waves: closed_forms.Waves, side: int) -> float | None:
-        powers = [math.inf]
+    def _size(self, expr: sp.Expr, at: sp.Expr, side: int) -> Size | None:
+        found = self.budget.attempt(lambda: power_of(expr, self.x, at, side))
+        return found and Size(found[0], True, found[1])
+
+    def _size_of_waves(self, waves: closed_forms.Waves, side: int) -> Size | None:
+        powers = [sp.oo]
         for rate, factor in waves.items():
-            if sp.re(rate) == 0:
+            if (growth := sign_of(side * closed_forms.parts(rate)[0])) == 0:
                 top, bottom = factor.as_numer_denom()
-                powers.append(float(sp.degree(bottom, self.x) - sp.degree(top, self.x)))
-            elif not (side * sp.re(rate)).is_negative:
+                powers.append(sp.degree(bottom, self.x) - sp.degree(top, self.x))
+            elif growth != -1:
                 return None
-        return min(powers)
+        return Size(min(powers), exact=True)
+
+    @cached_property
+    def decay(self) -> float:
+        """The p for which the tails fall like |x|^(−p)."""
+        powers = [float(size.power) for *_, size in self._ends]
+        return math.nan if any(map(math.isnan, powers)) else min(powers, default=math.inf)
 
     def converges(self, power: int) -> Answer:
         """Whether ∫ |x|^power |f| is finite at infinity."""
-        decay, exact = self.decay
-        holds = faster_than(decay, power + 1)
-        return Answer(holds, exact or holds is True)
+        return all_hold(self._tail_converges(*end, power) for end in self._ends)
 
-    def singularities(self) -> list[tuple[sp.Expr, float]]:
-        """Each singular point b, with the p for which f is of size |x − b|^p on one side of it."""
+    def _tail_converges(self, expr: sp.Expr, side: int, size: Size, power: int) -> Answer:
+        """A tail that has no leading power, as where it oscillates, may still have a bound."""
+        answer = size.exceeds(power + 1)
+        if answer.exact or not answer.holds:
+            return answer
+        scaled = expr * (side * self.x) ** (power + 1 + _MARGIN)
+        far = self.budget.attempt(lambda: limit_of(scaled, self.x, side * sp.oo))
+        return answer if far is None else Answer(True, exact=True) if far == 0 else Answer(None)
+
+    def singularities(self) -> list[tuple[sp.Expr, Size]]:
+        """Each singular point, with the size of f on one side of it."""
         found = []
-        for function, (start, end), points in zip(self.functions, self.spans, self.singular, strict=True):
-            for point in points:
-                for side in (
-                    s for s, edge in ((-1, start), (1, end)) if abs(to_mpmath(point) - edge) > 1e-25
-                ):
-                    near = lambda t, f=function, b=point, s=side: f(to_mpmath(b) + s * t)  # noqa: E731
-                    found.append((point, vanishing_power(near)))
+        for piece, function, points in zip(self.pieces, self.functions, self.singular, strict=True):
+            ends = {-1: at_sample(piece.start), 1: at_sample(piece.end)}
+            for point, side in ((p, s) for p in points for s in ends if p != ends[s]):
+                near = lambda t, f=function, b=point, s=side: f(to_mpmath(b) + s * t)  # noqa: E731
+                size = self._size(at_sample(piece.expr, [self.x]), point, side)
+                found.append((point, size or Size(vanishing_power(near))))
         return found
 
     def closed_form(self, power: int, xi: sp.Expr) -> sp.Expr | None:
@@ -130,43 +151,24 @@ class Profile:
         return len(self.pieces) == 1 and (self.pieces[0].start, self.pieces[0].end) == (-sp.oo, sp.oo)
 
     def moment(self, power: int) -> Value:
-        """∫ x^power f(x) dx. What `sympy.integrate` gives is taken only if quadrature agrees with it."""
+        """∫ x^power f(x) dx, by quadrature if neither `closed_forms` nor the judge has it."""
         form = self.closed_form(power, sp.S.Zero)
-        if form is None:
-            if self.oscillating and self.decay[0] < math.inf:
-                return Value()
-            value = self._quadrature(lambda x: x**power, math.inf)
-            form = self._from_sympy(power, value) if self._worth_asking else None
-            if form is None:
-                self._worth_asking = False
-                return value
-        tidied = self.budget.attempt(lambda: closed_forms.tidy(form))
-        return Value(form if tidied is None else tidied)
+        if form is None and self._worth_asking:
+            form = self.budget.attempt(partial(self._by_the_judge, power))
+            self._worth_asking = form is not None
+        if form is not None:
+            return Value(closed_forms.tidy(form, self.budget))
+        slow = self.oscillating and self.decay < math.inf
+        return Value() if slow else self._quadrature(lambda x: x**power, math.inf)
 
-    def _from_sympy(self, power: int, value: Value) -> sp.Expr | None:
-        def integral(piece: Piece) -> sp.Expr:
-            return sp.integrate(self.x**power * piece.expr, (self.x, piece.start, piece.end))
-
-        def compute() -> sp.Expr | None:
-            form = sp.Add(*map(integral, self.pieces))
-            if form.has(sp.Integral, sp.Piecewise, sp.meijerg, sp.hyper):
+    def _by_the_judge(self, power: int) -> sp.Expr | None:
+        total = sp.S.Zero
+        for piece in self.pieces:
+            part = value_of(sp.Integral(self.x**power * piece.expr, (self.x, piece.start, piece.end)))
+            if part is None or not is_finite(part):
                 return None
-            return form
-
-        form = self.budget.attempt(compute)
-        if form is None or not self.budget.attempt(lambda: _bears_out(value, form)):
-            return None
-        # An antiderivative's branch may be right for some values of a parameter and wrong for others.
-        parameters = sorted(self.expr.free_symbols - {self.x}, key=str)
-        for scale in OTHER_SAMPLES[1:] if parameters else ():
-            values = {p: at_sample(p) * scale ** (k + 1) for k, p in enumerate(parameters)}
-            if not self.budget.attempt(lambda v=values: self._holds_at(v, power, form)):  # type: ignore[misc]
-                return None
-        return form
-
-    def _holds_at(self, values: dict[sp.Symbol, sp.Expr], power: int, form: sp.Expr) -> bool:
-        other = Profile(self.expr.xreplace(values), self.x, self.budget, half=self.half)
-        return _bears_out(other._quadrature(lambda x: x**power, math.inf), form.xreplace(values))
+            total += part
+        return total
 
     def against_wave(self, wave: Function) -> Value:
         """∫ wave · f, for a wave of frequency 2π or a little more."""
@@ -186,7 +188,7 @@ class Profile:
 
     def _extent(self) -> float | None:
         radius, largest = self.reach + 1, mpmath.mpf(0)
-        while self.decay[0] == math.inf and radius <= _MAX_RADIUS:
+        while self.decay == math.inf and radius <= _MAX_RADIUS:
             places = (side * radius * (1 - mpmath.mpf(k) / 17.3) for k in range(8) for side in (-1, 1))
             size = max(abs(self.at(place)) for place in places)
             if size < 1e-40 * (largest := max(largest, size)):
@@ -209,10 +211,6 @@ class Profile:
     def require_real(self) -> None:
         for place in (-self.reach - 1.37, self.reach + 1.37):
             self.at(mpmath.mpf(place))
-
-
-def _bears_out(value: Value, form: sp.Expr) -> bool:
-    return bool(abs(in_mpmath(form, [])() - value.number) <= value.error <= 1e-6 * value.scale)
 
 
 def _place(end: sp.Expr) -> Any:

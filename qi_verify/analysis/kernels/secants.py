@@ -7,6 +7,7 @@ import sympy as sp
 
 from qi_verify._geometry.monomials import MultiIndex
 from qi_verify.analysis.kernels.values import Answer, Kernel, Value
+from qi_verify.engines.judged import sign_of
 
 
 class Secant(Kernel):
@@ -58,6 +59,6 @@ def as_secant(expr: sp.Expr, x: sp.Symbol) -> Secant | None:
     if n is None or not (n.is_Integer and n > 0):
         return None
     slope = base.args[0].diff(x)
-    if slope.has(x) or not slope.is_nonzero or not base.args[0].is_polynomial(x):
+    if slope.has(x) or not base.args[0].is_polynomial(x) or not (sign := sign_of(slope)):
         return None
-    return Secant(c, n, abs(slope), -base.args[0].xreplace({x: sp.S.Zero}) / slope)
+    return Secant(c, n, sign * slope, -base.args[0].xreplace({x: sp.S.Zero}) / slope)

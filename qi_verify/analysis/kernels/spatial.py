@@ -41,9 +41,7 @@ class Gaussians(Kernel):
         return self._moment(alpha)
 
     def _tidy_moment(self, alpha: MultiIndex) -> Value:
-        form = self.integral(alpha)
-        tidied = self.budget.attempt(lambda: closed_forms.tidy(form))
-        return Value(form if tidied is None else tidied)
+        return Value(closed_forms.tidy(self.integral(alpha), self.budget))
 
     def transform(self, k: MultiIndex) -> Value:
         return self.alias((0,) * self.dim, k)

@@ -1,7 +1,7 @@
 """A kernel given by its Fourier transform. Moments are Taylor coefficients at 0, and decay is smoothness."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from typing import Any
 
@@ -13,25 +13,19 @@ from qi_verify._geometry.monomials import MultiIndex, multi_factorial, of_degree
 from qi_verify.analysis.kernels.aliases import box_spline_order, nearest_aliases, special_aliases
 from qi_verify.analysis.kernels.profile import Profile
 from qi_verify.analysis.kernels.spatial import GENERIC
-from qi_verify.analysis.kernels.values import MAX_DEGREE, Answer, Kernel, Value, faster_than
+from qi_verify.analysis.kernels.values import MAX_DEGREE, Answer, Kernel, Value, all_hold, faster_than
+from qi_verify.engines.formulas import is_finite
+from qi_verify.engines.judged import same, sign_of, taylor
 from qi_verify.engines.pieces import SWITCHES, UncutError, critical_parts
-from qi_verify.engines.sampling import (
-    at_sample,
-    decay_power,
-    in_mpmath,
-    in_numpy,
-    reliably,
-    to_mpmath,
-    without_sinc,
-)
+from qi_verify.engines.sampling import at_sample, decay_power, in_mpmath, in_numpy, reliably, to_mpmath
 from qi_verify.errors import InputError
 from qi_verify.proof.budget import Budget
-from qi_verify.proof.zero import certainly_nonzero
+from qi_verify.proof.zero import certainly_nonzero, decide_identity
 
 _ALIAS_RADIUS = {1: 12, 2: 3, 3: 2}
 _RAYS = 12
 _SKEW = [sp.Rational(*pair) for pair in ((2, 7), (5, 11), (7, 13), (3, 17), (8, 19))]
-_T = sp.Dummy("t", positive=True)
+_T, _K = sp.Dummy("t", real=True), sp.Dummy("k")
 _SMOOTH = MAX_DEGREE + 2  # the order of the difference that measures smoothness
 
 Direction = tuple[sp.Expr, ...]
@@ -48,8 +42,8 @@ class Spectral(Kernel):
         self.expr, self.variables, self.budget, self.dim = expr, variables, budget, len(variables)
         self.radial, self.function = radial, in_mpmath(expr, variables)
         self.ray = GENERIC[: self.dim] if self.dim > 1 else (1.0,)
-        self._taylor, self._series = cache(self._taylor_part), cache(self._series_along)
-        self._worth_asking = True
+        self._taylor, self._vanish = cache(self._taylor_part), cache(self._aliases_vanish)
+        self._expansions: dict[Any, tuple[list[sp.Expr], Iterator[sp.Expr]]] = {}
         ahead, behind = (self.function(*(s * mpmath.mpf(u) / 3 for u in self.ray)) for s in (1, -1))
         if abs(ahead - mpmath.conj(behind)) > 1e-15 * abs(ahead):
             raise InputError(
@@ -102,6 +96,13 @@ class Spectral(Kernel):
             return None
 
     @cached_property
+    def _joints(self) -> set[sp.Expr]:
+        """The radii at which the profile may not be smooth, at the parameters' sample values."""
+        assert self._profile
+        ends = {at_sample(end) for p in self._profile.pieces for end in (p.start, p.end) if end.is_finite}
+        return ends.union(*self._profile.singular)
+
+    @cached_property
     def _moment_bound(self) -> tuple[float, bool]:
         """Moments of degree below this exist, as far as is known, and whether every kink was examined.
 
@@ -110,9 +111,8 @@ class Spectral(Kernel):
         bound = self._smoothness([sp.S.Zero] * self.dim)
         if self._profile is None:
             return bound, not self.expr.has(sp.Piecewise, sp.Max, sp.Min) and self._regular(self.expr)
-        ends = {end for piece in self._profile.pieces for end in (piece.start, piece.end) if end.is_finite}
         length = sp.sqrt(sum(sp.Rational(u) ** 2 for u in self.ray))
-        for radius in ends.union(*self._profile.singular) - {sp.S.Zero}:
+        for radius in self._joints - {sp.S.Zero}:
             smoothness = self._smoothness([radius * sp.Rational(u) / length for u in self.ray])
             if smoothness < _SMOOTH - 1:
                 bound = min(bound, smoothness - (self.dim - 1) / 2)
@@ -133,11 +133,53 @@ class Spectral(Kernel):
         return True
 
     def has_moments(self, degree: int) -> Answer:
-        bound, complete = self._moment_bound
-        holds = faster_than(bound, degree)
-        if holds and self._taylor(degree) is None:
-            holds = False
-        return Answer(None if holds and not complete else holds, exact=bool(holds))
+        answer = self._smooth_enough(degree)
+        if answer.holds is None:
+            bound, complete = self._moment_bound
+            holds = faster_than(bound, degree)
+            answer = Answer(None if holds and not complete else holds)
+        if answer.holds and self._taylor(degree) is None:
+            return Answer(False, exact=answer.exact)
+        return Answer(None) if answer.holds and self._chirps else answer
+
+    @cached_property
+    def _chirps(self) -> bool:
+        """Whether a wave quickens without end, and fades slowly. That gives the kernel a slow tail."""
+        phases = [wave.args[0] for wave in self.expr.atoms(sp.sin, sp.cos, sp.sinc)]
+        phases += [wave.args[0].coeff(sp.I) for wave in self.expr.atoms(sp.exp)]
+        quick = any(decay_power(in_mpmath(phase, self.variables), self.ray) < -1.01 for phase in phases)
+        return quick and decay_power(self.function, self.ray) < math.inf
+
+    def _smooth_enough(self, degree: int) -> Answer:
+        """What `_moment_bound` measures, from the judge's expansions on each side of each joint."""
+        if _is_entire(self.expr):
+            return Answer(True, exact=True)
+        if self._profile is None:
+            return Answer(None)
+        line, sphere = self._profile.expr.xreplace({self._profile.x: _T}), degree + (self.dim - 1) / 2
+        line = line if self.dim == 1 else line.xreplace({_T: abs(_T)})
+        answers = [self._joins(line, sp.S.Zero, degree)]
+        answers += [self._joins(at_sample(line, [_T]), r, sphere) for r in self._joints - {sp.S.Zero}]
+        return all_hold([*answers, Answer(self._profile.charted or None, exact=True)])
+
+    def _joins(self, line: sp.Expr, at: sp.Expr, needed: float) -> Answer:
+        """Whether the two sides agree in all their terms of order up to `needed`."""
+        for n in range(math.ceil(needed) + 1):
+            left, right = (self._term(line, at, side, n) for side in (-1, 1))
+            if left is None or right is None:
+                return Answer(None)
+            if not (is_finite(left) and is_finite(right)):  # the order is above n − 1, and at most n
+                return Answer(False if n <= needed else None, exact=True)
+            if n <= needed and not (equal := same(left, right)):
+                return Answer(equal, exact=True)
+        return Answer(True, exact=True)
+
+    def _term(self, line: sp.Expr, at: sp.Expr, side: int, n: int) -> sp.Expr | None:
+        """The n-th Taylor coefficient of a formula in `_T`."""
+        known, more = self._expansions.setdefault((line, at, side), ([], taylor(line, _T, at, side)))
+        while len(known) <= n and (term := self.budget.attempt(lambda: next(more, None))) is not None:
+            known.append(term)
+        return known[n] if n < len(known) else None
 
     def moment(self, alpha: MultiIndex) -> Value:
         return (self._taylor(sum(alpha)) or {}).get(alpha, Value())
@@ -156,7 +198,13 @@ class Spectral(Kernel):
         return {a: _combined(inverse[i, :] * factors[i], found[:-1]) for i, a in enumerate(indices)}
 
     def _coefficient(self, u: Direction, n: int) -> Value:
-        """The coefficient of t^n in φ̂(tu): from differences, or from SymPy's series if it agrees."""
+        """The coefficient of t^n in φ̂(tu), for t > 0: the judge's, or else from differences."""
+        if self.radial is None:
+            line, scale = self.expr.xreplace({v: _T * w for v, w in zip(self.variables, u, strict=True)}), 1
+        else:
+            line, scale = self.radial.xreplace({self.variables[0]: abs(_T)}), sp.sqrt(sum(v**2 for v in u))
+        if (form := self._term(line, sp.S.Zero, 1, n)) is not None and is_finite(form):
+            return Value(sp.expand(form * scale**n))
         coarse, fine = (
             self._difference([sp.S.Zero] * self.dim, u, n, depth, 1)
             * mpmath.mpf(10) ** (n * depth)
@@ -164,31 +212,8 @@ class Spectral(Kernel):
             for depth in (24, 48)
         )
         if abs(fine) <= 1e-3 * abs(coarse):  # it falls with the step
-            value = Value(None, mpmath.mpf(0), abs(fine), 1e10 * abs(coarse))
-        else:
-            value = Value(None, fine, abs(fine - coarse) + 1e-22 * abs(fine), abs(fine))
-        form = (
-            self.budget.attempt(lambda: self._exact_coefficient(u, n, value)) if self._worth_asking else None
-        )
-        self._worth_asking = form is not None
-        return value if form is None else Value(form)
-
-    def _exact_coefficient(self, u: Direction, n: int, value: Value) -> sp.Expr | None:
-        length = sp.sqrt(sum(v**2 for v in u))
-        ray, scale = (
-            (u, 1) if self.radial is None else ((sp.S.One,) + (sp.S.Zero,) * (self.dim - 1), length**n)
-        )
-        form = sp.expand(self._series(ray, n // 3 * 3 + 3).coeff(_T, n) * scale)
-        return form if not form.has(_T) and abs(to_mpmath(form) - value.number) <= value.error else None
-
-    def _series_along(self, u: Direction, terms: int) -> sp.Expr:
-        formula = self.expr if self.radial is None else self.radial
-        if self._profile and self._profile.pieces[0].start == 0 and u[0] > 0:
-            formula = self._profile.pieces[0].expr
-        elif self.dim == 1 and u[0] < 0:
-            return sp.expand(sp.conjugate(self._series((-u[0],), terms)))
-        along = without_sinc(formula).xreplace({v: _T * w for v, w in zip(self.variables, u, strict=True)})
-        return sp.expand(sp.series(along, _T, 0, terms).removeO())
+            return Value(None, mpmath.mpf(0), abs(fine), 1e10 * abs(coarse))
+        return Value(None, fine, abs(fine - coarse) + 1e-22 * abs(fine), abs(fine))
 
     def transform(self, k: MultiIndex) -> Value:
         if (form := self._substituted(k)) is not None:
@@ -211,9 +236,30 @@ class Spectral(Kernel):
         return self.budget.attempt(substitute)
 
     def aliases_vanish(self, alpha: MultiIndex) -> Answer:
+        return self._vanish(sum(alpha))
+
+    def _aliases_vanish(self, degree: int) -> Answer:
         order, exact = self._zeros
+        if not exact and self.dim == 1 and (judged := self._zeros_exceed(degree)).holds is not None:
+            return judged
         # A logarithm takes a little off a measured order; less than that is a true fraction.
-        return Answer(None if math.isnan(order) else order > sum(alpha) + 1e-3, exact)
+        return Answer(None if math.isnan(order) else order > degree + 1e-3, exact)
+
+    def _zeros_exceed(self, degree: int) -> Answer:
+        """Whether φ̂(2πk + t)/t^degree tends to 0 for every k."""
+
+        def decide(expr: sp.Expr) -> bool | None:
+            near = expr.xreplace({self.variables[0]: 2 * sp.pi * _K + _T}) / _T**degree
+            limit, where = sp.Limit(near, _T, 0, "+-"), {_K: sp.Range(1, sp.oo)}
+            return self.budget.attempt(lambda: decide_identity(limit, 0, where, certify=False).holds)
+
+        # A witness with a special value of a parameter would say nothing about the general one.
+        sampled = at_sample(self.expr, self.variables)
+        first = self._term(sampled.xreplace({self.variables[0]: _T}), 2 * sp.pi, 1, degree)
+        if first is not None and (not is_finite(first) or certainly_nonzero(first) is not None):
+            return Answer(False, exact=True)
+        holds = decide(sampled)
+        return Answer(holds, exact=not holds or sampled == self.expr or bool(decide(self.expr)))
 
     @cached_property
     def _zeros(self) -> tuple[float, bool]:
@@ -222,38 +268,31 @@ class Spectral(Kernel):
             return count, True
         if any(self._substituted(k) is not None for k in nearest_aliases(self.dim)[: self.dim]):
             return 0, True
-        radius = _ALIAS_RADIUS.get(self.dim, 1)
+        pieces = self._profile.pieces if self._profile else []
+        # If a parameter moves the end, `cases` withholds what is found at its sample value.
+        if pieces and sign_of(2 * sp.pi - at_sample(pieces[-1].end)) == 1:
+            return math.inf, True
+        points = nearest_aliases(self.dim, _ALIAS_RADIUS.get(self.dim, 1))
         if self.dim == 1 and self._profile:
-            radius += min(int(self._profile.reach / 6), 500)
+            places = [*self._profile.corners, *(centre for centre, _ in self._profile.marks)]
+            points += [(max(1, int(place / (2 * math.pi)) + step),) for place in places for step in (0, 1)]
+            points += nearest_aliases(1, _ALIAS_RADIUS[1] + min(int(self._profile.reach / 6), 500))
         order = math.inf
-        for k in dict.fromkeys(
-            nearest_aliases(self.dim, radius) + special_aliases(self.expr, self.variables)
-        ):
+        for k in dict.fromkeys(points + special_aliases(self.expr, self.variables)):
             power = self._power_at(k)
             if power < 0:
                 raise InputError(f"the kernel is not integrable: its transform is infinite at 2π·{k}")
             if not power > 0:
                 return power, self._substituted(k) is not None
             order = min(order, power)
-        if self.dim > 1:
-            return order, False
-        if order == math.inf:
-            pieces = self._profile.pieces if self._profile else []
-            return order, bool(pieces and (2 * sp.pi - pieces[-1].end).is_positive)
-        coefficient, power = self.budget.attempt(self._leading_term) or (sp.nan, math.inf)
-        if power < order - 1e-3:  # a term too small for the differences, or a slip of SymPy's
-            return math.nan, False
-        return order, power == order and not coefficient.has(_T) and bool(sp.denom(coefficient).is_nonzero)
+        return order, False
 
-    def _leading_term(self) -> tuple[sp.Expr, float]:
-        """The coefficient and the power of the leading term at 2πk, for a symbolic k."""
-        k, x = sp.Symbol("k", integer=True, positive=True), self.variables[0]
-        shifted = without_sinc(self.expr).xreplace({x: 2 * sp.pi * k + _T})
-        shifted = shifted.replace(
-            lambda e: e.is_Function and len(e.args) == 1, lambda e: e.func(sp.expand(e.args[0]))
-        )
-        coefficient, power = shifted.leadterm(_T)
-        return coefficient, float(power)
+
+def _is_entire(expr: sp.Expr) -> bool:
+    if expr.is_Pow and expr.free_symbols:
+        return bool(expr.exp.is_Integer and expr.exp > 0) and _is_entire(expr.base)
+    smooth = (sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, sp.sinc)
+    return expr.is_Atom or expr.is_number or (expr.func in smooth and all(map(_is_entire, expr.args)))
 
 
 def _combined(weights: Any, values: Sequence[Value]) -> Value:

@@ -121,3 +121,18 @@ class Kernel(ABC):
 def faster_than(rate: float, needed: float) -> bool | None:
     """Whether a measured power exceeds `needed`. So slight an excess could be a logarithm's doing."""
     return None if math.isnan(rate) or needed + 1e-6 < rate < needed + 0.03 else rate > needed + 1e-6
+
+
+@dataclass(frozen=True)
+class Size:
+    """A function is of size t^`power` for small t. Unless that is `sharp`, a logarithm may lessen it."""
+
+    power: Any
+    exact: bool = False
+    sharp: bool = True
+
+    def exceeds(self, needed: Any) -> Answer:
+        """Whether the power does. If it is just `needed`, a logarithm decides whether an integral exists."""
+        if not self.exact:
+            return Answer(faster_than(self.power, float(needed)))
+        return Answer(None if self.power == needed and not self.sharp else bool(self.power > needed), True)

@@ -9,7 +9,11 @@ import sympy as sp
 from qi_verify import InputError, LimitError, exact
 from qi_verify.analysis.kernels.analysis import read_kernel
 from qi_verify.analysis.kernels.child import stages
+from qi_verify.analysis.kernels.findings import Inquiry
+from qi_verify.engines.pieces import UncutError, cut
+from qi_verify.engines.profile import X
 from qi_verify.engines.sampling import besselk
+from qi_verify.proof.budget import Budget
 
 HAT = "(1-|x|)_+"
 CUBIC = "((2-|x|)_+^3 - 4(1-|x|)_+^3)/6"
@@ -141,7 +145,9 @@ def test_saturation_error(formula, dim, fourier, error):
         ("(erf((x+1/2)/9) - erf((x-1/2)/9))/2", 1, False, "degree"),  # constant to rounding on any lattice
         ("exp(-(x-2y)^2)", 2, False, "integral"),
         ("(1-r^2)_+^2", 4, False, "saturation_error"),
-        ("sinc(w/2)^4 + sinc(w/2)^2 w^2 exp(-1000w^2)", 1, True, "strang_fix_order"),
+        # Quadrature would take these for kernels that reproduce constants.
+        ("1/(1+exp(-x-1/2)) - 1/(1+exp(-x+1/2+10^-30))", 1, False, "strang_fix_order"),
+        ("max(0, 1 - max(|x|, |y|, |x-y|)) (1 + exp(-70) x)", 2, False, "degree"),
     ],
 )
 def test_what_is_not_settled_is_undecided(formula, dim, fourier, name):
@@ -219,12 +225,39 @@ def test_no_exact_finding_rests_on_sympys_word(monkeypatch):
     monkeypatch.setattr(sp, "simplify", lambda value, **_: true["simplify"](value) + sp.Rational(1, 10**20))
     assert float(analyze("exp(-x^2)").integral - sp.sqrt(pi)) == 0
     monkeypatch.setattr(sp, "simplify", true["simplify"])
-    # Right only while a < 1, as after a wrong choice of branch.
-    a = sp.Symbol("a", positive=True)
-    monkeypatch.setattr(sp, "integrate", lambda *_: pi * sp.Min(a, 1) / 2)
-    assert analyze("a sqrt(1-x^2) if |x| < 1").methods["integral"] == "undecided"
+    monkeypatch.setattr(sp, "integrate", lambda f, x, **_: true["integrate"](f, x) + x / 10**40)
+    found = analyze("1/(3 + |x|) if |x| < 1", seconds=3)
+    assert (found.methods["integral"], float(found.integral)) == (
+        "numerical",
+        pytest.approx(math.log(16 / 9)),
+    )
+    # The two missing kinks are too close to show in a sample of values.
     monkeypatch.setattr(sp, "solveset", lambda *_: sp.S.EmptySet)
-    assert analyze("max(exp(-x^2) - 1/2, 0)", seconds=1).methods["integral"] != "exact"
+    with pytest.raises(UncutError):
+        cut(abs(sp.exp(-((X - sp.E) ** 2)) - 1 + sp.Rational(1, 10**30)), X, -sp.oo, Budget(2))
+
+
+@pytest.mark.parametrize(
+    ("formula", "fourier", "integral", "expected"),
+    [
+        ("|sin(x) cos(x)| if |x| < pi", False, 2, (2, 0, -1)),
+        ("pi/4 |sin(pi x)| I(|x| < 1)", False, 1, (2, 0, -1)),
+        ("1 if tan(x) > 1 and |x| < 3", False, pi / 2, (1, 0, -1)),
+        ("(1 - |x - sqrt(2)|)_+", False, 1, (1, 2, 0)),
+        ("sqrt(1 - 2|x| + x^2) if |x| < 1", False, 1, (2, 2, 1)),
+        # The slight kink at 1 leaves the kernel no first moment.
+        ("exp(-w^4) + 10^-200 w^2 (1-|w|)_+", True, 1, (1, 0, -1)),
+        ("sinc(w/2)^2 + 10^-30 sin(w/2) w^3/(1+w^6)", True, 1, (2, 1, 0)),
+        ("sinc(w/2)^4 + sinc(w/2)^2 w^2 exp(-1000w^2)", True, 1, (2, 2, 1)),
+        ("sinc(w/2)^2 + (1 - |(|w| - 2000pi)|)_+", True, 1, (1, 0, -1)),
+    ],
+)
+def test_kinks_and_tiny_terms_count(formula, fourier, integral, expected):
+    inquiry = Inquiry(*read_kernel(formula, 1, fourier, None, {}), Budget(10))
+    with mpmath.workdps(30):
+        assert inquiry.settle_orders()
+    assert (inquiry.found.integral, orders(inquiry.found)) == (integral, expected)
+    assert {inquiry.found.methods[name] for name in ("moment_order", "strang_fix_order")} == {"exact"}
 
 
 def test_a_sympy_expression_is_taken_too():
@@ -273,6 +306,7 @@ def test_corrections_are_the_classical_ones():
         ("1/(1+r^2)", {"dim": 2}, "falls only like"),
         ("lambda*x", {}, "not integrable"),
         ("1/x^2", {}, "pole"),
+        ("(sin(pi x)^2 + 10^-200)/x^2", {}, "pole"),
         ("sqrt(1-x^2)", {}, "not real"),
         ("exp(-x^2)", {"dim": 2}, "does not depend on y"),
         ("exp(-x^2-y^2)", {}, "y is not a variable"),
