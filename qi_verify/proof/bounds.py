@@ -13,6 +13,7 @@ from qi_verify.proof import certificates
 from qi_verify.proof.balls import precision
 from qi_verify.proof.boxes import Point, is_nonnegative, vanishes_plainly
 from qi_verify.proof.calculus import IMPULSE
+from qi_verify.proof.charts import chart_of
 from qi_verify.proof.decision import Decision, at_point, digits, limited
 from qi_verify.proof.domains import Domain, Given, Where, domain
 from qi_verify.proof.enclosures import ball
@@ -21,14 +22,14 @@ from qi_verify.proof.induction import steps
 from qi_verify.proof.integrals import between
 from qi_verify.proof.normal import normal_form
 from qi_verify.proof.pieces import BRANCHING, Mode, hazards, is_placed, over_cases, settled
-from qi_verify.proof.positivity import Negative, Search
 from qi_verify.proof.reading import expression, read, variable
-from qi_verify.proof.regions import COMPLEX, NEGATIVE, NONNEGATIVE, NOUGHT, POSITIVE, Range, Region, Split
-from qi_verify.proof.rings import Ring, factorised, powers_of
+from qi_verify.proof.regions import COMPLEX, NONNEGATIVE, POSITIVE, Region, Split
+from qi_verify.proof.rings import Ring, factorised
 from qi_verify.proof.samples import with_sample_functions
 from qi_verify.proof.signs import side_of, signs
 from qi_verify.proof.splitting import fixed, points
-from qi_verify.proof.terms import BINDERS, ONE, UNDEFINED, ZERO, Open, Term, add, mul, substitute, term, walk
+from qi_verify.proof.subdivision import Negative, prove
+from qi_verify.proof.terms import BINDERS, UNDEFINED, ZERO, Open, Term, add, mul, substitute, term, walk
 from qi_verify.proof.writing import shown
 from qi_verify.proof.zero import one_sided
 
@@ -122,7 +123,7 @@ def _shown(f: Term, region: Region, strict: bool, doubted: Callable[[Point], Non
                 )
                 if all(COMPLEX not in signs(atom, region) for atom in ring.atoms):
                     box = {x: side_of(atom, region) for x, atom in zip(names, ring.atoms, strict=True)}
-                    Search(2000 if is_rational else 40).proof(next(plain) / next(plain), box, strict=strict)
+                    prove(next(plain) / next(plain), box, 2000 if is_rational else 40, strict=strict)
                     return True
         except Negative as negative:
             if is_rational:
@@ -133,25 +134,13 @@ def _shown(f: Term, region: Region, strict: bool, doubted: Callable[[Point], Non
 
 
 def _flattened(f: Term, region: Region) -> tuple[Term, Region]:
-    """On a box that holds the region: y ≤ 1 − x becomes y = (1 − x)·s, with s in [0, 1]."""
-    facts, box = list(region.facts.items()), Region(region.ranges)
-    for j in range(len(facts)):
-        fact, allowed = facts[j]
-        lines = ((x, powers_of(fact, x)) for x in sorted(fact.symbols & f.symbols) if x.head.name != "share")
-        x, row = next(((x, r) for x, r in lines if r and len(r) == 2 and r[1].op == "number"), (f, None))
-        if row and allowed in (POSITIVE, NONNEGATIVE, NEGATIVE, NEGATIVE | NOUGHT):
-            side, edge, s = (
-                -sum(allowed) * (1 if row[1].head > 0 else -1),
-                -row[0] / row[1],
-                variable("share", j),
-            )
-            other = box[x].end(-side)[0]
-            box = box.having(s, Range(ZERO, other and ONE, 0 not in allowed, other is None))
-            value = {x: edge - side * s if other is None else edge + (other - edge) * s}
-            f, facts = substitute(f, value), [(substitute(fact, value), allowed) for fact, allowed in facts]
-    if box.ranges == region.ranges or not all(
-        signs(part, box) <= allowed for part, allowed in hazards(f, real=True)
-    ):
+    """On a box whose image holds the region."""
+    chart = chart_of(region, set(f.symbols))
+    # The symbols get new names, since what the old ones were declared to be need not hold of these.
+    fresh = {x: variable("share", j) for j, x in enumerate(chart.values)}
+    box = Region({fresh.get(x, x): allowed for x, allowed in chart.plain.items()})
+    f = substitute(substitute(f, chart.values), fresh)
+    if not fresh or not all(signs(part, box) <= allowed for part, allowed in hazards(f, real=True)):
         raise Open("the region is no image of a box")
     return f, box
 

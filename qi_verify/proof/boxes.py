@@ -19,7 +19,7 @@ from qi_verify.proof.enclosures import EVERYTHING, Span, ball, between, outwards
 from qi_verify.proof.normal import Normaliser, vanishes
 from qi_verify.proof.pieces import BRANCHING, Mode, hazards, partly_settled
 from qi_verify.proof.regions import NEGATIVE, NONNEGATIVE, POSITIVE, Range, Region, Split, simplest
-from qi_verify.proof.rings import expanded, factorised
+from qi_verify.proof.rings import Ring, expanded, factorised, powers_of
 from qi_verify.proof.series import limit
 from qi_verify.proof.signs import side_of, signs
 from qi_verify.proof.splitting import holds
@@ -282,7 +282,13 @@ def _unsettled_part(node: Term, region: Region) -> Term:
     for part, n in parts:
         found = signs(part, region)
         kept.append(term(min(found)) ** n if found in (POSITIVE, NEGATIVE) else part**n)
-    return mul(*kept) if any(part.op == "number" for part in kept[1:]) else node
+    node = mul(*kept) if any(part.op == "number" for part in kept[1:]) else node
+    # With a constant before it, one derivative gets rid of a logarithm or an arc tangent.
+    for atom in [atom for atom in Ring(node).atoms if atom.op in ("log", "atan") and atom.symbols][:1]:
+        row = powers_of(node, atom) or [ZERO]
+        if row[-1].symbols and (found := signs(row[-1], region)) in (POSITIVE, NEGATIVE):
+            return add(*(expanded(c / row[-1] * min(found)) * atom**j for j, c in enumerate(row)))
+    return node
 
 
 def _by_logarithms(node: Term, region: Region) -> Term | None:

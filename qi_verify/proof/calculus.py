@@ -132,7 +132,8 @@ def _limit(node: Term, region: Region) -> Term:
     for total in [
         part for part in walk(body) if part.op == "sum" and x in part.symbols and part.symbols <= body.symbols
     ]:
-        body = replace(body, {total: rational_sum(*total.args, region)})
+        summand, k, low, high = total.args
+        body = replace(body, {total: rational_sum(summand, k, low, high, region)})
     first, *others = (limit(body, x, at, side, region) for side in sides)
     for other in (other for other in others if other is not first):
         apart = call("no limit", head=f"{shown(first)} from the left, and {shown(other)} from the right")

@@ -13,6 +13,7 @@ import math
 import re
 import sys
 from collections import Counter
+from decimal import Context, Decimal, InvalidOperation, Overflow, Subnormal, localcontext
 from fractions import Fraction
 from functools import lru_cache, reduce
 from itertools import accumulate, product
@@ -27,6 +28,8 @@ Polynomial = dict[Monomial, Any]  # its coefficients are integers and fractions
 Side = tuple[Any, Any, bool, bool]  # two ends, None for infinity, and whether each is open
 UNIT: Monomial = frozenset()
 NOTHING: Counter[Any] = Counter()
+PI = Decimal("3.141592653589793238462643383279502884197169399375105820974944592307816406286")
+DIGITS = Context(prec=75, Emin=-999, Emax=999, traps=[Overflow, Subnormal, InvalidOperation])
 OPERATIONS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Pow: "power"}
 
 
@@ -128,18 +131,20 @@ class Algebra:
             raise Unreadable(f"an exponent is above {MAX_POWER}")
         return self.mul(*[self.invert(value) if n < 0 else value] * abs(n))
 
-    def is_zero(self, value: Value) -> bool:
-        """By the relation of each root, from the outermost in: u^(7/2) is u³·u^(1/2)."""
-        top = value.top
+    def reduced(self, top: Polynomial, constants: bool = False) -> Polynomial:
+        """By the relation of each root, from the outermost in: u^(7/2) is u³·u^(1/2). Powers of u may go."""
         for j, (kind, args) in reversed(list(enumerate(self.atoms))) if top.keys() - {UNIT} else ():
-            if kind == "root" and f"#{j}" in symbols(top):
+            if kind == "root" and f"#{j}" in symbols(top) and (self.constant(args[0]) or not constants):
                 rows: dict[int, Polynomial] = {}
                 for key, c in top.items():
                     n = math.floor(dict(key).get(f"#{j}", 0))
                     rows.setdefault(n, {})[merged(key, frozenset({(f"#{j}", -n)}))] = c
                 terms = (self.mul(Value(row), self.raised(args[0], n - min(rows))) for n, row in rows.items())
                 top = self.add(*terms).top
-        return not top
+        return top
+
+    def is_zero(self, value: Value) -> bool:
+        return not self.reduced(value.top)
 
     def constant(self, value: Value) -> Any:
         return value.top.get(UNIT, 0) if value.top.keys() <= {UNIT} and not value.bottom else None
@@ -222,13 +227,44 @@ class Algebra:
                 )
             top = total.top
             closed += [[(x, end) for end in ends]] if ends else []
-        found = {1 if c > 0 else -1 for c in top.values()}
+        found = self._signs_of_coefficients(top := self.reduced(top, constants=True))
         self.spend(math.prod(map(len, closed)) * len(top))
         # At a closed end only the terms with one power of t are left.
         corners = (
             any(all(dict(key).get(x, 0) == e for x, e in at) for key in top) for at in product(*closed)
         )
         return found if len(found) == 1 and all(corners) else found | {0}
+
+    def logarithms(self, top: Polynomial) -> dict[str, Decimal]:
+        """Those of the constants in it: π, e, and the integers of which it holds roots."""
+        found = {"pi": PI.ln(DIGITS)} if "pi" in symbols(top) else {}
+        for j, (kind, args) in enumerate(self.atoms):
+            if f"#{j}" in symbols(top) and (kind == (UNIT, 0) or (kind == "root" and self.constant(args[0]))):
+                found[f"#{j}"] = Decimal(self.whole(args[0])).ln(DIGITS) if args else Decimal(1)
+        return found
+
+    def _signs_of_coefficients(self, top: Polynomial) -> set[int]:
+        """Terms that differ by constants alone are added. Decimal rounds exp and ln to the nearest digit."""
+        logarithms, groups, found = self.logarithms(top), dict[Monomial, Polynomial](), set()
+        for key, c in top.items():
+            constants = frozenset(pair for pair in key if pair[0] in logarithms)
+            groups.setdefault(key - constants, {})[constants] = c
+        for group in groups.values():
+            if len(plain := {1 if c > 0 else -1 for c in group.values()}) > 1:
+                self.spend(100 * len(group))
+                with localcontext(DIGITS):  # which refuses an exponent so large as to cost digits
+                    exponents = (
+                        sum((logarithms[x] * e.numerator / e.denominator for x, e in key), Decimal(0))
+                        for key in group
+                    )
+                    terms = [Fraction(u.exp()) * c for u, c in zip(exponents, group.values(), strict=True)]
+                plain = (
+                    {1 if sum(terms) > 0 else -1}
+                    if abs(sum(terms)) * 10**60 > sum(map(abs, terms))
+                    else plain
+                )
+            found |= plain
+        return found
 
     def is_real(self, name: str) -> bool:
         """Whether it has a range, or is positive: π, or a real power of e or of what is positive."""
@@ -266,6 +302,20 @@ class Algebra:
         ]
         self.strict = strict  # the steps between two arguments that are positive are positive
         return self.mul(self.atom("rgamma", [base]), *steps)
+
+    def integral(self, f: Value, t: str, low: Value, high: Value) -> Value:
+        inside = (p for _, args in self.atoms for u in args for p in (u.top, *map(dict, u.bottom)))
+        terms = [(dict(key).get(t, 0), key, c) for key, c in f.top.items()]
+        polynomial = t not in symbols(*map(dict, f.bottom), *inside) and all(n >= 0 for n, _, _ in terms)
+        need(polynomial, "it integrates what is no polynomial")
+        parts = (
+            (
+                Value({key - {(t, n)}: Fraction(c, n + 1)}, f.bottom),
+                *(self.raised(u, n + 1) for u in (high, low)),
+            )
+            for n, key, c in terms
+        )
+        return self.add(*(self.mul(factor, self.sub(top, bottom)) for factor, top, bottom in parts))
 
     def read(self, text: str, given: dict[str, Value] | None = None) -> Value:
         if len(text) > MAX_TEXT or not (text.isascii() and text.isprintable()):
@@ -319,11 +369,17 @@ class Algebra:
             case ast.Call(ast.Name("sum"), [body, ast.Name(k), low, high], []):
                 start = self.value(low, given)
                 count = self.whole(self.sub(self.value(high, given), start)) + 1
-                need(count >= 0, "a sum runs backwards")
+                need(count >= 0 and k not in self.box, "a sum runs backwards, or its index has a range")
                 self.spend(count)
                 return self.add(
                     *(self.value(body, given | {k: self.add(start, number(j))}) for j in range(count))
                 )
+            case ast.Call(ast.Name("integral"), [body, ast.Name(t), low, high], []):
+                need(t not in self.box, "the variable of an integral has a range")
+                self.spend(1)
+                own = f"%{self.work_left}"  # a name that nothing else has
+                integrand = self.value(body, given | {t: named(own)})
+                return self.integral(integrand, own, self.value(low, given), self.value(high, given))
             case ast.Call(ast.Name(name), args, []):
                 return self.function(name, [self.value(arg, given) for arg in args])
         raise Unreadable(f"a formula holds {ast.unparse(node)[:40]!r}")
@@ -349,11 +405,25 @@ class Algebra:
         return self.atom((name, len(args)), args)
 
 
-def side(text: str) -> Side:
-    """From text such as "[0, 1/2)" or "(-oo, 3]"."""
-    low, high = (None if end in ("-oo", "oo") else rational(end) for end in text[1:-1].split(", "))
-    need(low is None or high is None or low <= high, "a range is empty")
+def ends(text: str) -> tuple[Any, Any, bool, bool]:
+    """From text such as "[0, 1 - x)" or "(-oo, 3]": two formulas or None, and whether each is left out."""
+    low, high = (
+        None if end == far else end for end, far in zip(text[1:-1].split(", "), ("-oo", "oo"), strict=True)
+    )
     return low, high, {"(": True, "[": False}[text[0]], {")": True, "]": False}[text[-1]]
+
+
+def along(algebra: Algebra, gap: str, x: str, low: Any, high: Any, low_open: bool, high_open: bool) -> str:
+    """`gap` in a new x, which goes through [0, 1] or [0, ∞) as the old one goes from `low` to `high`."""
+    need(x not in names(low or "", high or ""), "a range ends at its own symbol")
+    algebra.integers = algebra.integers - {x}
+    if low is None:
+        value, algebra.box[x] = f"({high}) - {x}", (0, None, high_open, True)
+    else:
+        reach = "1" if high is None else f"({high}) - ({low})"
+        value, algebra.box[x] = f"({low}) + ({reach})*{x}", (0, high and 1, low_open, high_open)
+    algebra.spend(len(gap) * len(value) // 1000)
+    return re.sub(rf"\b{x}\b", lambda _: f"({value})", gap)
 
 
 def rational(text: str) -> Fraction:
@@ -378,6 +448,17 @@ def check_tree(algebra: Algebra, gap: str, relation: str, tree: dict[str, Any]) 
             algebra.box[x] = part
             check_tree(algebra, gap, relation, inner)
         algebra.box[x] = whole
+    elif "slant" in tree:  # wherever the formula lies, the two parts cover the range
+        x, at = tree["slant"]
+        algebra.signs(edge := algebra.read(at))  # which shows that it is real
+        need(not edge.bottom and all(e > 0 for key in edge.top for _, e in key), "a cut may have a pole")
+        before = (low, high, low_open, high_open), _, _ = algebra.box[x], algebra.integers, algebra.assumed
+        low, high, algebra.assumed = *(None if end is None else str(end) for end in (low, high)), []
+        for part, inner in zip(
+            [(low, at, low_open, False), (at, high, False, high_open)], tree["parts"], strict=True
+        ):
+            check_tree(algebra, along(algebra, gap, x, *part), relation, inner)
+        algebra.box[x], algebra.integers, algebra.assumed = before
     elif "guard" in tree:
         algebra.signs(guard := algebra.read(tree["guard"]))  # which shows that it is real
         for sign, inner in zip((-1, 0, 1), tree["parts"], strict=True):
@@ -634,7 +715,7 @@ def check_proof(proof: dict[str, Any], limit: int = MAX_WORK) -> str:
     if proof["kind"] == "constant":
         return check_constant(proof, limit)
     where, relation = proof["where"], proof["relation"]
-    algebra = Algebra({x: side(text) for x, text in where.items()}, set(proof["integers"]), limit)
+    algebra = Algebra({}, set(proof["integers"]), limit)
     used = names(proof["left"], proof["right"])
     need(
         all(
@@ -646,6 +727,17 @@ def check_proof(proof: dict[str, Any], limit: int = MAX_WORK) -> str:
     )
     gap = f"({proof['right']}) - ({proof['left']})"
     ranges = ", ".join(f"{'integer ' * (x in algebra.integers)}{x} in {text}" for x, text in where.items())
+    for x, text in reversed(where.items()):
+        *formulas, low_open, high_open = ends(text)
+        if all(end is None or re.fullmatch(r"-?\d+(/\d+)?", end) for end in formulas):
+            low, high = (end and rational(end) for end in formulas)
+            need(low is None or high is None or low <= high, "a range is empty")
+            algebra.box[x] = low, high, low_open, high_open
+        else:
+            need(proof["kind"] in ("identity", "sign"), "its ranges need rational ends")
+            earlier = where.keys() - algebra.box.keys() | {"pi", "exp"}
+            need(names(*filter(None, formulas)) <= earlier, "a range ends at a later symbol")
+            gap = along(algebra, gap, x, *ends(text))
     statement = f"{proof['left']} {relation} {proof['right']}" + f" for {ranges}" * bool(ranges)
     if proof["kind"] in ("witness", "difference"):
         check_witness(algebra, gap, proof)

@@ -26,6 +26,7 @@ _RESERVED = {
     "oo",
     "cases",
     "sum",
+    "integral",
     "exp",
     "sin",
     "cos",

@@ -105,13 +105,13 @@ def by_residues(f: Term, x: Term, region: Region) -> tuple[Term, list[Term]]:
     """The integral of Σ r(x) exp(iβx) over the line. It is right if f is bounded at the real poles given."""
     form = Normaliser(region).with_exponentials(f)
     ring = Ring(form)
-    ratio, waves = ring.ratio(form), {}
+    ratio, waves = ring.ratio(form), dict[Term, Term]()
     below = ring.term(ratio.bottom.term_content())
     for powers, c in ratio.top.terms():
         part = ring.term(ring.context.from_dict({powers: c}))
         wave = expanded(_exponentials(part, x) / _exponentials(below, x))
         waves[wave] = waves.get(wave, ZERO) + part / ring.term(ratio.bottom) / wave
-    values, real_poles = [], {}
+    values, real_poles = [], dict[Term, None]()
     for wave, factor in waves.items():
         beta, function = expanded(slope(wave, x) / (I * wave)), Rational(factor, x, region)
         if x in beta.symbols or function.degree > abs(side := sign_of(beta, region)) - 2:

@@ -287,11 +287,11 @@ class _Expansion:
             return Series({_NONE: sign * (ONE if op == "erf" else PI / 2)}, order)
         if op in ("rgamma", "psi") and sign > 0 and first:  # Stirling's series for log Γ, or a derivative
             form = (y - HALF) * call("log", y) - y + call("log", 2 * PI) / 2 + 1 / (12 * y) - 1 / (360 * y**3)
-            for _ in range(order := node.head + 1 if op == "psi" else 0):
+            for _ in range(slopes := node.head + 1 if op == "psi" else 0):
                 form = slope(form, y)
-            found = self.series(substitute(form if order else -form, {y: arg}))
-            found = self.add(found, Series({}, -(5 + order) * first[0]))
-            return found if order else self.exp(found)
+            found = self.series(substitute(form if slopes else -form, {y: arg}))
+            found = self.add(found, Series({}, -(5 + slopes) * first[0]))
+            return found if slopes else self.exp(found)
         raise Open(f"it cannot expand {shown(node)}")
 
     def limit(self, u: Series) -> Term:
