@@ -5,6 +5,8 @@ import pytest
 import sympy as sp
 
 from qi_verify import AccuracyWarning, InputError, exact, precise
+from qi_verify.engines.precise.tails import R
+from qi_verify.schemes.scaled_kernels.exact import closed_forms
 from qi_verify.schemes.scaled_kernels.exact.kernel import monomial
 
 pytestmark = pytest.mark.filterwarnings("error::qi_verify.errors.AccuracyWarning")
@@ -110,3 +112,32 @@ def test_a_formula_gives_what_its_name_gives():
 def test_symbols_are_refused():
     with pytest.raises(InputError, match="exact tier"):
         precise.ScaledKernel(scales=[1, sp.Symbol("t")])
+
+
+def test_scales_that_nearly_merge_keep_their_digits():
+    kernel = precise.ScaledKernel(s=2, scales=[1, 1 + sp.Rational(1, 10**60)], dps=20)
+    assert kernel.moment(2) == -0.5
+
+
+@pytest.mark.parametrize(
+    ("kernel", "wanted"),
+    [
+        ("|cos(pi x/2)| if |x| < 3 else 0", 12 / sp.pi),
+        ("|sin(x) cos(x)| if |x| < 2 pi else 0", 4),
+        ("exp(x)/(1 + exp(x))^2", 1),
+        ("1 - tanh(r)", 2 * sp.log(2)),
+        ("2^(-r)/10^40", 2 / sp.log(2) / 10**40),
+    ],
+)
+def test_a_kernel_is_divided_by_its_true_integral(kernel, wanted):
+    assert exact.ScaledKernel(kernel, s=1)._base.integral == wanted
+    assert precise.ScaledKernel(kernel, s=1, dps=10).moment(0) == 1
+
+
+def test_sympys_integral_counts_only_if_quadrature_agrees(monkeypatch):
+    whole = sp.Integral(sp.exp(-(R**2)) * sp.cos(R), (R, 0, sp.oo))
+    true = sp.sqrt(sp.pi) / sp.exp(sp.Rational(1, 4)) / 2
+    monkeypatch.setattr(closed_forms, "value_of", lambda constant: None)
+    for proposal, wanted in ((true, true), (true + sp.Rational(1, 10**40), None), (2 * true, None)):
+        monkeypatch.setattr(closed_forms, "_proposal", lambda whole, proposal=proposal: proposal)
+        assert closed_forms._value(whole) == wanted

@@ -8,13 +8,14 @@ from typing import Any
 
 import mpmath
 import sympy as sp
-from flint import arb, fmpq
+from flint import arb, arb_mat, fmpq
 from mpmath import libmp
 
 from qi_verify._geometry.nodes import Array
 from qi_verify._runtime.arguments import whole_number
 from qi_verify.engines.exact.numbers import exact_array
 from qi_verify.engines.exact.operator import Symbolic
+from qi_verify.engines.exact.solved import Solved
 from qi_verify.engines.formulas import is_finite
 from qi_verify.engines.precise.cancelling import cancelled
 from qi_verify.errors import AccuracyWarning, LimitError
@@ -24,7 +25,7 @@ from qi_verify.proof.terms import Open
 
 DEFAULT_DPS = 50
 MAX_DPS = 10_000
-_GUARD_DIGITS = 20
+GUARD_DIGITS = 20
 _EXACT_SECONDS = 8  # a budget, of which one attempt may take a quarter
 _EXACT_DEPTH = 16  # how many times as deep as its formula an exact expression is evaluated
 
@@ -112,6 +113,12 @@ class Intervals:
 
     def _special(self, value: sp.Expr) -> arb:
         """The judge also knows roots, sums, integrals and more functions. Else SymPy estimates the value."""
+        if isinstance(value, Solved):
+            size, (matrix, side) = (
+                len(value.side),
+                ([*map(self.number, part)] for part in (value.matrix, value.side)),
+            )
+            return arb_mat(size, size, matrix).solve(arb_mat(size, 1, side), nonstop=True)[value.index, 0]
         with suppress(Open):
             ball = enclosures.ball(reading.read(value))
             if ball.is_finite() and ball.imag.contains(0):
@@ -121,7 +128,8 @@ class Intervals:
             raise LimitError(f"{value} cannot be evaluated as a real number; give it in another form")
         message = f"there is no ball arithmetic for {value}, so its digits are SymPy's, without a guarantee"
         warnings.warn(message, AccuracyWarning, stacklevel=2)
-        return self.number(sp.Rational(estimate)) * arb(1, arb(2) ** -self.bits)
+        bits = min(self.bits, getattr(estimate, "_prec", self.bits) - 2)  # fewer where SymPy's sum cancelled
+        return self.number(sp.Rational(estimate)) * arb(1, arb(2) ** -bits)
 
 
 def to_digits(
@@ -137,7 +145,7 @@ def to_digits(
     SymPy: `exactly` gives the results as expressions, or None if there are none; by default `formula` itself
     gives them. Where that does not tell either, the result is 0 and an AccuracyWarning gives the known bound.
     """
-    deepest = 3 * dps + _GUARD_DIGITS + spread
+    deepest = 3 * dps + GUARD_DIGITS + spread
     found = _refined(formula, dps, deepest)
     if unsettled := [k for k, ball in enumerate(found) if not _is_settled(ball, dps)]:
 
@@ -182,7 +190,7 @@ def digit_range(numbers: Sequence[sp.Expr]) -> int:
 
 def _refined(formula: Callable[[Intervals], Sequence[Any]], dps: int, deepest: int) -> list[arb]:
     """Balls of which each is settled, or tells nothing but a bound in `deepest` digits or more."""
-    working = dps + _GUARD_DIGITS
+    working, lacked = dps + GUARD_DIGITS, None
     while True:
         arithmetic = Intervals(working)
         with balls.precision(arithmetic.bits):
@@ -194,10 +202,11 @@ def _refined(formula: Callable[[Intervals], Sequence[Any]], dps: int, deepest: i
             working = min(4 * working, deepest)
         elif not lacking:
             return found
-        elif working > _EXACT_DEPTH * deepest:
+        elif working > _EXACT_DEPTH * deepest or (working >= deepest and lacking == lacked):
             raise LimitError(f"the result did not settle to {dps} digits in {working} digits of arithmetic")
         else:
-            working += max(ceil(max(lacking)) + _GUARD_DIGITS // 2, working // 4)
+            lacked = lacking  # the same again means that a cut-off limits the ball, and not the arithmetic
+            working += max(ceil(max(lacking)) + GUARD_DIGITS // 2, working // 4)
 
 
 def _is_settled(ball: arb, dps: int) -> bool:

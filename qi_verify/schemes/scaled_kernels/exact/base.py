@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -12,10 +11,13 @@ from sympy.core.function import AppliedUndef
 from qi_verify._geometry.monomials import MultiIndex, variable_names
 from qi_verify._runtime.arguments import one_of
 from qi_verify.engines.exact.numbers import exact_number
+from qi_verify.engines.precise.numbers import constant_to_digits
+from qi_verify.engines.precise.tails import R
 from qi_verify.errors import InputError
 from qi_verify.io.formulas import parse_formula
 from qi_verify.schemes.scaled_kernels import arguments
-from qi_verify.schemes.scaled_kernels.exact.decay import R, require_integrable
+from qi_verify.schemes.scaled_kernels.exact.closed_forms import closed_integral
+from qi_verify.schemes.scaled_kernels.exact.decay import require_integrable
 
 
 def named_profile(name: str, dim: int, s: int) -> sp.Expr:
@@ -55,7 +57,7 @@ class Base:
                 self._profile = sp.Piecewise((self._profile, R < 1), (0, True))
             self._formula = self._profile.subs(R, self.radius)
         self.integral = self._raw_moment((0,) * dim)
-        if self.integral.is_zero or (self.integral.is_zero is None and _seems_zero(self.integral)):
+        if constant_to_digits(self.integral, 5) == 0:
             raise InputError(
                 f"the integral of Φ = {kernel} is 0, so no multiple has integral 1; choose another"
             )
@@ -115,13 +117,13 @@ class Base:
         monomial = [x**n for x, n in zip(self.variables, alpha, strict=True)]
         if self.factors:
             parts = zip(self.factors, monomial, self.variables, strict=True)
-            return sp.Mul(*(_integral(factor * power, (x,), -sp.oo) for factor, power, x in parts))
-        return _integral(self._formula * sp.Mul(*monomial), self.variables, -sp.oo)
+            return sp.Mul(*(closed_integral(factor * power, (x,), -sp.oo) for factor, power, x in parts))
+        return closed_integral(self._formula * sp.Mul(*monomial), self.variables, -sp.oo)
 
     def _radial_moment(self, n: int) -> sp.Expr:
         """∫ rⁿ Φ(r) dr over r > 0, by Euler's integrals for the named kernels."""
         if self.name is None:
-            return _integral(self._profile * R**n, (R,), sp.S.Zero)
+            return closed_integral(self._profile * R**n, (R,), sp.S.Zero)
         half, profile = sp.Rational(n + 1, 2), named_profile(self.name, self.dim, self.s)
         if self.name == "gaussian":
             return sp.gamma(half) / 2
@@ -155,37 +157,3 @@ def _separated(formula: sp.Expr, variables: Sequence[sp.Symbol]) -> list[sp.Expr
         return None
     parts = sp.separatevars(formula, variables, dict=True)
     return parts and [parts[x] * (parts["coeff"] if k == 0 else 1) for k, x in enumerate(variables)]
-
-
-@lru_cache(maxsize=1024)
-def _integral(integrand: sp.Expr, variables: tuple[sp.Symbol, ...], lower: sp.Expr) -> sp.Expr:
-    value = integrand.rewrite(sp.Piecewise) if integrand.has(sp.Max, sp.Min, sp.Heaviside) else integrand
-    for x in variables:
-        gaussian = _gaussian_integral(value, x) if lower == -sp.oo else None
-        value = sp.simplify(sp.integrate(value, (x, lower, sp.oo))) if gaussian is None else gaussian
-    if value.has(sp.Integral):
-        raise InputError(f"SymPy finds no closed form for the integral of {integrand}; choose another kernel")
-    if value.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.AccumBounds) or value.is_real is False:
-        raise InputError(f"the integral of {integrand} is {value}; Φ must be real and integrable")
-    return value
-
-
-def _gaussian_integral(integrand: sp.Expr, x: sp.Symbol) -> sp.Expr | None:
-    """∫ polynomial·exp(quadratic) dx over ℝ, or a sum of such, on which SymPy spends seconds; else None."""
-    if len(terms := sp.Add.make_args(sp.expand_mul(integrand, deep=False))) > 1:
-        parts = [_gaussian_integral(term, x) for term in terms]
-        return None if None in parts else sp.Add(*parts)
-    factors = sp.Mul.make_args(integrand)
-    exponent = sp.Add(*(f.exp for f in factors if isinstance(f, sp.exp))).as_poly(x)
-    polynomial = sp.Mul(*(f for f in factors if not isinstance(f, sp.exp))).as_poly(x)
-    if exponent is None or polynomial is None or exponent.degree() != 2 or not exponent.LC().is_negative:
-        return None
-    a, b, c = exponent.all_coeffs()
-    centred = polynomial.as_expr().subs(x, x - b / (2 * a)).as_poly(x)
-    halves = ((k, sp.Rational(n + 1, 2)) for (n,), k in centred.terms() if n % 2 == 0)
-    total = sp.Add(*(k * sp.gamma(half) / (-a) ** half for k, half in halves))
-    return sp.factor(total) * sp.exp(sp.expand(c - b**2 / (4 * a)))
-
-
-def _seems_zero(number: sp.Expr) -> bool:
-    return number.evalf(30, chop=True) == 0

@@ -24,17 +24,17 @@ from qi_verify.engines.precise.numbers import (
     to_digits,
     to_mpf,
 )
-from qi_verify.errors import LimitError
-from qi_verify.schemes.scaled_kernels import exact
-from qi_verify.schemes.scaled_kernels.exact.base import R
-from qi_verify.schemes.scaled_kernels.exact.kernel import monomial, read_multi_index
-from qi_verify.schemes.scaled_kernels.precise.quadrature import (
+from qi_verify.engines.precise.quadrature import (
     SPARE_DIGITS,
     Line,
     estimate,
     in_context,
     warn_of_estimate,
 )
+from qi_verify.errors import LimitError
+from qi_verify.schemes.scaled_kernels import exact
+from qi_verify.schemes.scaled_kernels.exact.base import R
+from qi_verify.schemes.scaled_kernels.exact.kernel import monomial, read_multi_index
 
 MAX_RAYS = 1024
 
