@@ -26,10 +26,7 @@ MATRIX = ((2, 1), (1, 1))
 
 
 def _fundamental(factor: int) -> Evidence:
-    """Δ^(m−1) v_m must be harmonic, with a flux of 1 through every sphere about the origin.
-
-    A positive power of r outweighs L = log r, so an earlier flux tends to 0 if it is 0 at r = 0 for any L.
-    """
+    """Δ^(m−1) v_m must be harmonic, with a flux of 1 through every sphere about the origin."""
     r, cases = sp.Symbol("r", positive=True), {}
     for d in range(1, 6 if factor == 1 else 2):
         sphere = 2 * sp.pi ** sp.Rational(d, 2) / sp.gamma(sp.Rational(d, 2)) * r ** (d - 1)
@@ -37,11 +34,11 @@ def _fundamental(factor: int) -> Evidence:
             v = factor * exact.fundamental_solution([r] + [0] * (d - 1), m)
             for k in range(m - 1):
                 cases[f"d = {d}, m = {m}: no source in Δ^{k} v"] = (
-                    sp.expand(sphere * v.diff(r)).xreplace({sp.log(r): sp.Symbol("L")}).subs(r, 0),
+                    sp.Limit(sphere * sp.Derivative(v, r), r, 0),
                     0,
                 )
-                v = sp.expand(v.diff(r).diff(r) + (d - 1) * v.diff(r) / r)
-            cases[f"d = {d}, m = {m}: flux"] = sphere * v.diff(r), 1
+                v = sp.Derivative(v, r, 2) + (d - 1) * sp.Derivative(v, r) / r
+            cases[f"d = {d}, m = {m}: flux"] = sphere * sp.Derivative(v, r), 1
     return replace(identities(cases, scope="d = 1, …, 5, m ≤ 4 with 2m > d"), details={})
 
 
@@ -111,8 +108,7 @@ def _elliptic(more: int) -> Evidence:
     (a, b), (_, c) = MATRIX
     v = exact.fundamental_solution((x, y), 2, matrix=MATRIX)
     for _ in range(2):
-        in_x, in_y = v.diff(x), v.diff(y)
-        v = sp.factor((a * in_x + 2 * b * in_y).diff(x) + c * in_y.diff(y))
+        v = a * sp.Derivative(v, x, 2) + 2 * b * sp.Derivative(v, x, y) + c * sp.Derivative(v, y, 2)
     parts["(div A grad)² v = 0 off the origin"] = identities({"v": (v, 0)}, scope="")
     for level in (1, 0)[: 1 if more else None]:
         phi = exact.PolyharmonicGenerator(2, 2, level, matrix=MATRIX)

@@ -15,6 +15,7 @@ from qi_verify.engines.exact.graded import graded
 from qi_verify.papers._shared import finding
 from qi_verify.papers.bozzini_dyn_rossini.paper import MENDED, PAPER, for_each, latex
 from qi_verify.papers.bozzini_dyn_rossini.theory import decays
+from qi_verify.proof.bounds import decide_order
 from qi_verify.schemes.polyharmonic.arguments import Spline
 from qi_verify.schemes.polyharmonic.exact.generator import generator_of
 from qi_verify.schemes.polyharmonic.exact.symbols import condition_4_defect, frequencies, stencil_of
@@ -77,8 +78,8 @@ def _remainder(term: sp.Expr) -> sp.Expr:
 
 def _decay(bracket: str, exponent: int, sharp: bool) -> Evidence:
     degree, term = next((n, term) for n, term in enumerate(_terms(bracket)) if _remainder(term) != 0)
-    always = not any(root.is_integer and root > 1 for root in sp.solve(_remainder(term), _M))
-    holds = always and degree + 2 == exponent if sharp else degree + 2 >= exponent
+    always = decide_order(0, _remainder(term) ** 2, {_M: sp.Range(2, sp.oo)}, strict=True).holds
+    holds = degree + 2 == exponent and always if sharp else degree + 2 >= exponent
     summary = f"The first term that is no polynomial has degree {degree}, so the exponent is {degree + 2}."
     starts = [Spline(2, m, 0, bracket) for m in (2, 3, 4)]
     parts = {

@@ -10,6 +10,7 @@ import sympy as sp
 from qi_verify import exact, fast
 from qi_verify.claims import Evidence, Figure, Plot, Series, all_of, derivation, identities
 from qi_verify.claims.evidence import short
+from qi_verify.papers._shared import finding
 from qi_verify.papers.feng_zhou.paper import PAPER
 from qi_verify.schemes.multiquadric import derivations as topics
 from qi_verify.schemes.multiquadric.exact.basis import slope_differences
@@ -66,21 +67,17 @@ def _mean_value_form(indices: Sequence[int]) -> Evidence:
     fine = np.linspace(0, 6, 121)
     basis = fast.WuSchaback(nodes, np.zeros(7), c=1).basis(fine)
     curves = [Series(rf"$\alpha_{k}$", fine, basis[:, k], "line" if 2 <= k <= 4 else "dashed") for k in nodes]
-    return Evidence(
-        holds=least.is_positive,
-        exact=True,
-        scope="the nodes 0, 1, …, 6 and c = 1",
-        summary="The least value at a node is "
-        rf"$\alpha_{i}({node}) = {sp.latex(least)} \approx {short(least)}$.",
-        witness={}
-        if least.is_positive
-        else {"nodes": "0, 1, …, 6", "c": 1, "i": i, "x": node, "αᵢ(x)": f"${sp.latex(least)}$"},
-        figures=[
-            Figure(
-                "The basis for c = h; the four dashed ones belong to the ends", [Plot(curves, xlabel="$x$")]
-            )
-        ],
+    scope, steps = "the nodes 0, 1, …, 6 and c = 1", exact.Derivation("", "")
+    for value in dict.fromkeys([least, *values.values()]):
+        if steps.holds is not False:
+            steps.positive(value, "")
+    summary = (
+        rf"The least value at a node is $\alpha_{i}({node}) = {sp.latex(least)} \approx {short(least)}$."
     )
+    witness = {"nodes": "0, 1, …, 6", "c": 1, "i": i, "x": node, "αᵢ(x)": f"${sp.latex(least)}$"}
+    caption = "The basis for c = h; the four dashed ones belong to the ends"
+    evidence = finding(steps.holds, summary, scope, exact=True, **witness)
+    return evidence.showing(Figure(caption, [Plot(curves, xlabel="$x$")]))
 
 
 def _inner_mean_value(factor: sp.Rational) -> Evidence:
@@ -92,9 +89,9 @@ def _inner_mean_value(factor: sp.Rational) -> Evidence:
     cases, integral = {}, 0
     for side, (hat, start, stop) in zip(("left", "right"), halves, strict=True):
         primitive = hat * phi.diff(t) - hat.diff(t) * phi
-        cases[f"a primitive of hat·φ″ on the {side}"] = (primitive.diff(t), hat * curvature)
+        cases[f"a primitive of hat·φ″ on the {side}"] = (sp.Derivative(primitive, t), hat * curvature)
         integral += primitive.subs(t, stop) - primitive.subs(t, start)
-    area = sum(sp.integrate(hat, (t, start, stop)) for hat, start, stop in halves)
+    area = sum(sp.Integral(hat, (t, start, stop)) for hat, start, stop in halves)
     cases["αᵢ is the factor of (4.2) times the mean of φ″"] = (alpha, factor * (p + q) * integral / area)
     cases["φ″ is below c²/|x − ξ|³"] = (
         (c**2 / distance**3) ** 2 - (c**2 / (distance**2 + c**2) ** sp.Rational(3, 2)) ** 2,

@@ -9,7 +9,7 @@ import sympy as sp
 from qi_verify import exact
 from qi_verify._geometry.monomials import multi_factorial, up_to_degree
 from qi_verify.claims import Evidence, identities, lost, order
-from qi_verify.papers._shared import cross_checked
+from qi_verify.papers._shared import all_finite, cross_checked
 from qi_verify.papers.feng_zhou.paper import OFFSETS, PAPER, stencil_gradient
 
 x, y = sp.symbols("x y")
@@ -71,7 +71,7 @@ def _bounded_by_power(power: int) -> Evidence:
     estimates = stencil_gradient(sp.Lambda((x, y), f), x, y, (2 * h, 2 * h), sp.S)
     errors = [sp.expand(estimate - f.diff(t)) for estimate, t in zip(estimates, (x, y), strict=True)]
     ratios = [abs(error) / (h**power * f.diff(x, 3)) for error in errors]
-    bounded = all(sp.limit(ratio, h, 0).is_finite for ratio in ratios)
+    bounded = all_finite(*(sp.Limit(ratio, h, 0) for ratio in ratios))
     weights = [w / (2 * h) for w in exact.stencil(OFFSETS, (1, 0)).weights]
     witness = {
         "f": f"${sp.latex(f)}$",
@@ -89,7 +89,7 @@ def _bounded_by_power(power: int) -> Evidence:
         summary=f"For $f = x^3 + y^3$ the error in $f_x$ is ${sp.latex(errors[0])}$, so the "
         f"constant $C$ must be at least ${sp.latex(ratios[0])}$.",
         details={r"$\sum_i |\lambda_i|$": f"${sp.latex(sum(map(abs, weights)))}$"},
-        witness={} if bounded else witness,
+        witness=witness if bounded is False else {},
     )
 
 

@@ -16,7 +16,7 @@ def _remainder(factor: sp.Rational) -> Evidence:
     primitive = kernel * g(t).diff(t, 2) - kernel.diff(t) * g(t).diff(t) + kernel.diff(t, 2) * g(t)
     slope = [g(t).diff(t).subs(t, end) for end in (0, 1)]
     cases = {
-        "a primitive of t(1 − t) g‴": (primitive.diff(t), kernel * g(t).diff(t, 3)),
+        "a primitive of t(1 − t) g‴": (sp.Derivative(primitive, t), kernel * g(t).diff(t, 3)),
         "lifted datum − f(X) + g′(1)/2": (
             g(0) + slope[0] / 2 - g(1) + slope[1] / 2,
             factor * (primitive.subs(t, 1) - primitive.subs(t, 0)),

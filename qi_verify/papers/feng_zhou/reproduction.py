@@ -120,7 +120,7 @@ def _any_degree(wrong: bool) -> Evidence:
     # Both sides are linear in g, so the powers t^k, k ≤ r, settle it; t^k has the one Taylor term 1.
     (t, r), k = sp.symbols("t r", positive=True), sp.Symbol("k", integer=True, nonnegative=True)
     parts["Any degree $r$: the lifted datum of $g = t^k$ is $g(1) - g'(1)/r$"] = identity(
-        lifting_factor(k, r), (t**k - (t**k).diff(t) / r).subs(t, 1), scope="any degree"
+        lifting_factor(k, r), sp.Subs(t**k - sp.Derivative(t**k, t) / r, t, 1), scope="any degree"
     )
     return all_of(parts, scope="any degree and dimension, any nodes, any c > 0, any n")
 

@@ -14,7 +14,7 @@ from qi_verify import exact, fast
 from qi_verify._geometry.monomials import multi_factorial, up_to_degree
 from qi_verify.claims import Evidence, all_of
 from qi_verify.engines.fast.arrays import Floats
-from qi_verify.papers._shared import cross_checked, finding
+from qi_verify.papers._shared import all_finite, cross_checked, finding
 from qi_verify.papers.lanzara_mazya_schmidt import chain_rule
 from qi_verify.papers.lanzara_mazya_schmidt.paper import (
     GAUSSIAN,
@@ -149,11 +149,12 @@ def _for_every_D(power: Any) -> Evidence:
     root = sp.Symbol("r", positive=True)  # √D, and x₀ for h = 1
     term = (1 - sp.cos(root)) * exact.laguerre_gaussian(1, order=2) / root
     ratio = term / root ** (2 + 2 * power)
-    first, degree = ratio.leadterm(root)
+    first, degree = ratio.leadterm(root)  # only to be shown
     least = sp.latex(first * sp.Symbol("D") ** sp.Rational(degree, 2))
     witness = {"u": r"$1 - \cos(x - \sqrt{D})$", "η": r"$e^{-x^2}/\sqrt{\pi}$", "h": 1, "x": r"$\sqrt{D}$"}
     summary = rf"As $D \to 0$, the constant must be at least about ${least}$."
-    argument = finding(bool(degree >= 0), summary, "n = 1, N = 2, the Gaussian", exact=True, **witness)
+    holds = all_finite(sp.Limit(ratio, root, 0))
+    argument = finding(holds, summary, "n = 1, N = 2, the Gaussian", exact=True, **witness)
     return cross_checked(argument, _uniform_in_D((1e-2, 1e-4), float(power)))
 
 

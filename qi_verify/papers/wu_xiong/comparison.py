@@ -47,8 +47,8 @@ def _radial(shifts: bool = False) -> Evidence:
             psi = sum(a * g(sum((c / u) ** 2 for c in x)) / abs(u) ** dim for a, u in terms)
         for j in range(1, dim):
             cases[f"d = {dim}, axes 1 and {j + 1}"] = (
-                sp.expand(x[0] * psi.diff(x[j]) - x[j] * psi.diff(x[0])),
-                0,
+                x[0] * sp.Derivative(psi, x[j]),
+                x[j] * sp.Derivative(psi, x[0]),
             )
         if shifts:
             break

@@ -10,8 +10,19 @@ import sympy as sp
 
 from qi_verify import exact, precise
 from qi_verify._geometry.monomials import monomial_name, multi_factorial, up_to_degree
-from qi_verify.claims import Evidence, Figure, Plot, Series, all_of, derivation, identities, near_zero
+from qi_verify.claims import (
+    Evidence,
+    Figure,
+    Plot,
+    Series,
+    all_of,
+    derivation,
+    identities,
+    identity,
+    near_zero,
+)
 from qi_verify.engines.exact.numbers import definite_number
+from qi_verify.engines.judged import value_of
 from qi_verify.io.formulas import parse_formula
 from qi_verify.papers.wu_xiong.admissible import free_scales
 from qi_verify.papers.wu_xiong.convolution import convolved, coordinates, free_moment
@@ -90,16 +101,12 @@ def _mirrored_pair(factor: Factor) -> Evidence:
     x, scales = sp.Symbol("x", real=True), [sp.S.NegativeOne, sp.S.One]
     a, phi = exact.admissible_coefficients(scales), sp.exp(-(x**2)) / sp.sqrt(sp.pi)
     psi = sum(c * phi.subs(x, x / t) * factor(t, 1) for c, t in zip(a, scales, strict=True))
-    integral = sp.integrate(psi, (x, -sp.oo, sp.oo))
+    whole = sp.Integral(psi, (x, -sp.oo, sp.oo))
+    evidence, integral = identity(whole, 1, scope="d = 1, t = (−1, 1), a Gaussian Φ"), value_of(whole)
     witness = {"d": 1, "s": 2, "t": listed(scales), "a": listed(a), "Φ": f"${sp.latex(phi)}$"}
     witness |= {"Ψ": f"${sp.latex(psi)}$", "Ψ * 1": integral}
-    return Evidence(
-        holds=integral == 1,
-        exact=True,
-        scope="d = 1, t = (−1, 1), a Gaussian Φ",
-        summary=rf"The kernel is $\Psi = {sp.latex(psi)}$, so $\Psi * 1 = {integral}$.",
-        witness={} if integral == 1 else witness,
-    )
+    summary = rf"The kernel is $\Psi = {sp.latex(psi)}$, so $\Psi * 1 = {integral}$."
+    return replace(evidence, summary=summary, witness=evidence.witness and witness)
 
 
 def _by_quadrature(surplus: int = 0) -> Evidence:

@@ -3,60 +3,52 @@
 import sympy as sp
 
 from qi_verify.claims import Evidence, identities
+from qi_verify.engines.judged import value_of
+from qi_verify.papers._shared import all_finite, finding
 from qi_verify.papers.wu_xiong.paper import PAPER
 
 r, epsilon = sp.symbols("r epsilon", positive=True)
 s, d = sp.symbols("s d", positive=True, integer=True)
 
 
+def _tail(decay: sp.Expr, start: sp.Expr) -> sp.Integral:
+    """The radial integral of the order s. The powers of r are joined, so that the judge finds a primitive."""
+    return sp.Integral(sp.powsimp(r ** (s + d - 1) * decay), (r, start, sp.oo))
+
+
 def _moment_exists(power: int) -> Evidence:
     """Whether Φ = r^(−s−d)/log^power r, which meets (b), has absolute moments of order s."""
-    phi, u = r ** (-s - d) / sp.log(r) ** power, sp.Symbol("u", positive=True)
-    # (1 + r)^(s+d) ≤ (2r)^(s+d) for r ≥ 1, so this limit decides (b).
-    little_o = sp.limit(sp.simplify(phi * r ** (s + d)), r, sp.oo) == 0
-    radial = sp.simplify(phi * r ** (s + d - 1))
-    primitive = sp.integrate(sp.simplify((radial * r).subs(r, sp.exp(u))), u).subs(u, sp.log(r))
-    tail = sp.limit(primitive, r, sp.oo) - primitive.subs(r, sp.E)
-    sound = little_o and sp.simplify(primitive.diff(r) - radial) == 0
+    phi = r ** (-s - d) / sp.log(r) ** power
+    tail = _tail(phi, sp.E)
+    premises = {
+        "(b)": (sp.Limit(phi * (1 + r) ** (s + d), r, sp.oo), 0),
+        "the integrand": (tail.function, r ** (s + d - 1) * phi),
+    }
+    value = sp.latex(value_of(tail))
     witness = {
         "Φ": rf"${sp.latex(phi)}$ for $r = |x| \ge e$, continued smoothly and positively inside",
         "α": "(s, 0, …, 0)",
-        r"a primitive of $r^{s+d-1} \Phi$": f"${sp.latex(primitive)}$",
-        "the integral from $e$ on": f"${sp.latex(tail)}$",
+        "the integral from $e$ on": f"${value}$",
     }
-    return Evidence(
-        holds=bool(tail.is_finite) if sound else None,
-        exact=True,
-        scope="any s and d",
-        summary=rf"$\Phi = {sp.latex(phi)}$ meets (b), and $\int_e^\infty r^{{s+d-1}} \Phi \, dr = "
-        f"{sp.latex(tail)}$.",
-        witness={} if tail.is_finite else witness,
-    )
+    summary = rf"$\Phi = {sp.latex(phi)}$ meets (b), and $\int_e^\infty r^{{s+d-1}} \Phi \, dr = {value}$."
+    holds = all_finite(tail) if identities(premises).holds else None
+    return finding(holds, summary, "any s and d", exact=True, **witness)
 
 
 def _with_margin(margin: sp.Expr) -> Evidence:
-    """The radial integral of the majorant r^(−s−d−margin), against r^k for any k ≤ s."""
+    """The radial integral of the majorant r^(−s−d−margin), against r^(s − j) for any j ≥ 0."""
     spare = sp.Symbol("j", nonnegative=True)  # s − |α|
-    integrand = sp.powsimp(r ** (s - spare) * r ** (-s - d - margin) * r ** (d - 1))
-    largest = sp.integrate(integrand.subs(spare, 0), (r, 1, sp.oo))
-    cases = {
-        "the integrand is that for |α| = s over r^j": (integrand * r**spare, integrand.subs(spare, 0)),
-        "the integral for |α| = s is 1/ε": (1 / largest, epsilon),
-    }
+    cases = {"the integral": (_tail(r ** (-spare - s - d - margin), sp.S.One), 1 / (epsilon + spare))}
     return identities(cases, scope="any s, d and ε > 0, and any Φ that is bounded near 0")
 
 
 def _power_law(shift: int = 0) -> Evidence:
     """∫ r^(s+d−1) r^(−p) dr from 1 on, for p above, at and below s + d."""
-
-    def tail(p: sp.Expr) -> sp.Expr:
-        return sp.integrate(sp.powsimp(r ** (s + d - 1) * r ** (-p)), (r, 1, sp.oo))
-
     edge = s + d + shift
     cases = {
-        "p above: the integral is 1/ε": (1 / tail(edge + epsilon), epsilon),
-        "p equal: it diverges": (1 / tail(edge), 0),
-        "p below: the integrand is larger still": (sp.powsimp(r ** (s + d - edge + epsilon)), r**epsilon),
+        "p above: the integral is 1/ε": (_tail(r ** (-edge - epsilon), sp.S.One), 1 / epsilon),
+        "p equal: it diverges": (_tail(r**-edge, sp.S.One), sp.oo),
+        "p below: it diverges": (_tail(r ** (epsilon - edge), sp.S.One), sp.oo),
     }
     return identities(cases, scope=r"any s and d, and $\Psi = |x|^{-p}$ for |x| ≥ 1")
 

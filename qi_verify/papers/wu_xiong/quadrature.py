@@ -10,6 +10,8 @@ import sympy as sp
 from qi_verify import exact, fast
 from qi_verify._geometry.monomials import monomial_name, up_to_degree
 from qi_verify.claims import Evidence, Table, identities, settings
+from qi_verify.engines.judged import value_of
+from qi_verify.papers._shared import all_finite, finding
 from qi_verify.papers.wu_xiong.paper import PAPER
 from qi_verify.papers.wu_xiong.protocol import JITTER, NODES, Study, at_least, sample
 
@@ -23,21 +25,25 @@ def _bounded_on_bumps(p: sp.Expr) -> Evidence:
     rows = []
     for v in ORDERS:
         # v − 1 derivatives vanish at both ends, so the bumps and 0 join up within W^v.
-        bump = sp.Poly((x * (1 - x)) ** v, x)
-        error = count * h * bump.integrate().eval(1)
-        seminorm = (count * h) ** (1 / p) * _norm(bump.diff((x, v)), p) / h**v
-        ratio = sp.simplify(error / (h**v * seminorm))
-        rows.append((v, ratio, sp.limit(ratio, count, sp.oo)))
-    unbounded = [row for row in rows if row[2] == sp.oo]
+        bump = (x * (1 - x)) ** v
+        area, norm = (
+            value_of(sp.Integral(f, (x, 0, 1))) for f in (bump, abs(sp.Derivative(bump, x, v)) ** p)
+        )
+        if area is None or norm is None:
+            return finding(None, "The judge finds no value for an integral of the bump.", f"p = {p}")
+        seminorm = (count * h * norm) ** (1 / p) / h**v
+        ratio = count * h * area / (h**v * seminorm)
+        rows.append((v, ratio, sp.Limit(ratio, count, sp.oo)))
+    unbounded = [row for row in rows if all_finite(row[2]) is False]
     witness = {
         "nodes": r"$h\mathbb{Z}$",
         "f": "$(u(1 - u))^v$ with $u = x/h - k$ on each of $N$ intervals $[kh, (k + 1)h]$, and 0 elsewhere",
         "p": p,
         **{f"least $c$ for $v = {v}$": f"${sp.latex(ratio)}$" for v, ratio, _ in unbounded},
     }
-    shown = [(v, f"${sp.latex(ratio)}$", f"${sp.latex(limit)}$") for v, ratio, limit in rows]
+    shown = [(v, f"${sp.latex(ratio)}$", f"${sp.latex(value_of(limit))}$") for v, ratio, limit in rows]
     return Evidence(
-        holds=not unbounded,
+        holds=all_finite(*(limit for _, _, limit in rows)),
         exact=True,
         scope=f"d = 1, the nodes hℤ, any weights, v = 1..4, p = {p}",
         summary="$f$ is 0 at every node, so every rule gives 0 for it. The constant that (3) needs "
@@ -45,16 +51,6 @@ def _bounded_on_bumps(p: sp.Expr) -> Evidence:
         witness=witness if unbounded else {},
         tables=[Table("The least constant $c$ in (3)", ("$v$", "for $N$ bumps", r"$N \to \infty$"), shown)],
     )
-
-
-def _norm(polynomial: sp.Poly, p: sp.Expr) -> sp.Expr:
-    """The L^p norm on [0, 1] for p = 1 or 2. Only its being finite and positive matters."""
-    if p == 2:
-        return sp.sqrt((polynomial**2).integrate().eval(1))
-    ends = [0, *sorted(sp.roots(polynomial), key=float), 1]
-    primitive = polynomial.integrate().as_expr()
-    values = [primitive.subs(polynomial.gen, end) for end in ends]
-    return sp.simplify(sum(abs(sp.expand(step)) for step in np.diff(values)))
 
 
 def _peano_bound(intervals: int, v: int) -> float:

@@ -12,7 +12,7 @@ from functools import cache, partial
 import numpy as np
 import sympy as sp
 
-from qi_verify.claims import Evidence, Table, order
+from qi_verify.claims import Evidence, Table, at_most, order
 from qi_verify.claims.evidence import short
 from qi_verify.papers._shared import cross_checked, finding
 from qi_verify.papers.wu_xiong.paper import PAPER
@@ -59,15 +59,16 @@ def _least_error(w: sp.Expr, k: int) -> sp.Expr:
 
 def _has_the_order(w: sp.Expr) -> Evidence:
     """The bound over h is a positive multiple of (4w)^k, less a term that dies out."""
-    rate = sp.nsimplify(sp.expand_log(-sp.log(w) / sp.log(4), force=True))
+    rate = sp.nsimplify(sp.expand_log(-sp.log(w) / sp.log(4), force=True))  # only to be shown
     ripples = rf"\sum_{{m \ge 1}} ({sp.latex(w)})^m e^{{-(x - m)^2}} \cos(2^{{m+1}} \pi x)"
     kernel = rf"\pi^{{-1/2}} (e^{{-x^2}} + {ripples})"
     summary = f"The error in $L^1$ is at least a multiple of $h^{{{rate}}}$, where the theorems give $h$."
     witness = {"Φ": f"${kernel}$", "p": 1, "the error for k = 16 is at least": short(_least_error(w, 16))}
     rows = [(n, short(bound := _least_error(w, n)), short(bound * 4**n)) for n in (2, 4, 8, 16, 32)]
     table = Table("The lower bound in $L^1$", ("$k$", "error, at least", "error/$h$, at least"), rows)
+    holds = at_most(4 * w, 1).holds
     return cross_checked(
-        finding(bool(4 * w <= 1), summary, _SETTING, exact=True, **witness).showing(table), _measured(w)
+        finding(holds, summary, _SETTING, exact=True, **witness).showing(table), _measured(w)
     )
 
 

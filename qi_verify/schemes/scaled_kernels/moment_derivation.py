@@ -6,6 +6,7 @@ import sympy as sp
 
 from qi_verify._geometry.monomials import variable_names
 from qi_verify.derivations.derivation import Derivation
+from qi_verify.engines.judged import value_of
 from qi_verify.proof.zero import decide_zero
 from qi_verify.schemes.scaled_kernels.exact.admissible import power_sum
 from qi_verify.schemes.scaled_kernels.exact.base import R, named_profile
@@ -30,7 +31,7 @@ def kernel_moments(kernel: ScaledKernel, name: str, surplus: int = 0) -> Derivat
     steps.define(dict(zip(a, kernel.coefficients, strict=True)), f"Take the coefficients for $s = {s}$.")
 
     mu, moments = sp.symbols(f"mu_:{s + 1}"), sp.symbols(f"M_:{s + 1}")
-    own = [_polar_moment(profile, name, dim, k, sp.S.One) for k in range(s + 1)]
+    own = [kernel._base.moment((k,) + (0,) * (dim - 1)) for k in range(s + 1)]
     steps.define(
         dict(zip(mu, own, strict=True)),
         rf"Integrate in polar coordinates for the moments $\mu_k = \int {x}^k \Phi$. The odd ones vanish by "
@@ -47,7 +48,7 @@ def kernel_moments(kernel: ScaledKernel, name: str, surplus: int = 0) -> Derivat
         else:
             terms = zip(kernel.coefficients, t, strict=True)
             direct = sp.Add(*(c * _polar_moment(profile, name, dim, k, abs(scale)) for c, scale in terms))
-            holds = decide_zero(direct - value).zero
+            holds = decide_zero(direct - value).holds
             check = "equals the integral of Ψ itself, taken in closed form"
         steps.computed(
             (sp.Eq(moments[k], formula, evaluate=False), sp.Eq(moments[k], value, evaluate=False)),
@@ -70,7 +71,7 @@ def kernel_moments(kernel: ScaledKernel, name: str, surplus: int = 0) -> Derivat
                 if n < s
                 else "One degree higher the last moment is left too: the constant of Lemma 3.5."
             ),
-            holds=sp.expand(expanded.xreplace(defined) - result) == 0,
+            holds=decide_zero(expanded.xreplace(defined) - result).holds,
             check="the difference of the two sides reduces to 0",
         )
     return steps
@@ -85,25 +86,14 @@ def combined(a: Sequence[sp.Expr], scales: Sequence[sp.Expr], k: int) -> sp.Expr
 
 
 def _polar_moment(profile: sp.Expr, name: str, dim: int, k: int, scale: sp.Expr) -> sp.Expr:
-    """∫ x^k Φ(|x|/scale)/scale^d, by SymPy's integration."""
-    if k % 2:
-        return sp.S.Zero
-    t = scale if scale.is_number else sp.Dummy(positive=True)
+    """∫ x^k Φ(|x|/scale)/scale^d for an even k, with the radial integral left to the judge."""
     sphere = (
         2 * sp.sqrt(sp.pi) ** (dim - 1) * sp.gamma(sp.Rational(k + 1, 2)) / sp.gamma(sp.Rational(k + dim, 2))
     )
+    t = scale if scale.is_number else sp.Dummy(positive=True)  # a scale is never 0
     integrand = profile.subs(R, R / t) * R ** (k + dim - 1) / t**dim
-    if name == "wendland":
-        radial = sp.Poly(integrand, R).integrate().as_expr().subs(R, t)
-    else:
-        radial = sp.Add(
-            *(sp.integrate(term, (R, 0, sp.oo), meijerg=True) for term in _terms(integrand, name))
-        )
-    return (sphere * radial).subs(t, scale)
-
-
-def _terms(integrand: sp.Expr, name: str) -> tuple[sp.Expr, ...]:
-    return sp.Add.make_args(integrand.expand() if name == "matern" else integrand)
+    radial = sp.Integral(integrand, (R, 0, t if name == "wendland" else sp.oo))
+    return sphere * (value_of(radial) or radial).xreplace({t: scale})
 
 
 def _moment_reason(k: int, s: int, x: str, symmetric: bool) -> str:

@@ -43,7 +43,7 @@ def built_in_symbol(spline: Spline, omega: Sequence[sp.Symbol], matrix: sp.Immut
         return (-sp.Rational(2, 3) * (1 + s[0] + s[1] - sp.cos(omega[0]) * sp.cos(omega[1]))) ** spline.m
     # Write each ω_i² as a series in s_i, and cut (−‖ω‖²)^m after degree m + level in the s_i.
     z = sp.symbols(f"z:{spline.dim}", positive=True)
-    square = sp.series(4 * sp.asin(sp.sqrt(z[0]) / 2) ** 2, z[0], 0, spline.level + 2).removeO()
+    square = sp.Add(*(2 * z[0] ** n / (n**2 * sp.binomial(2 * n, n)) for n in range(1, spline.level + 2)))
     power = (-sum(square.subs(z[0], zk) for zk in z)) ** spline.m
     cut = sp.Add(*graded(power, z, (0,) * spline.dim, spline.m + spline.level + 1))
     return cut.xreplace(dict(zip(z, s, strict=True)))
