@@ -12,13 +12,24 @@ from qi_verify._geometry.monomials import MultiIndex, monomial_name, up_to_degre
 from qi_verify._runtime.arguments import whole_number
 from qi_verify.claims.evidence import Evidence, Table, require_some, short
 from qi_verify.claims.model import settings
-from qi_verify.claims.readings import DOUBLE, DOUBT, Reading, digits_of, epsilon, listed, read, setting
+from qi_verify.claims.readings import (
+    DOUBLE,
+    DOUBT,
+    Reading,
+    as_list,
+    digits_of,
+    epsilon,
+    listed,
+    read,
+    setting,
+)
 from qi_verify.claims.results import describe
 from qi_verify.errors import InputError
 
 _ROUNDING_DIGITS = 10  # of the run's precision, left for the conditioning of the operator under test
 _GAIN = 1000  # by which an operator may magnify a rounding error that is only suspected
 _GAIN_OF_FLOATS = 10**6  # and one that is certain, since floats were seen to go in
+_MOST_READ = 1000  # entries of an array of floats
 
 
 def near_zero(residuals: Mapping[str, Any], *, tolerance: Any, scope: str) -> Evidence:
@@ -54,8 +65,10 @@ def near_zero(residuals: Mapping[str, Any], *, tolerance: Any, scope: str) -> Ev
     require_some(residuals, "near_zero")
     with mpmath.workdps(max(mpmath.mp.dps, settings().dps)):
         entries = [entry for name, value in residuals.items() for entry in _entries(str(name), value)]
-        count = sum(np.size(np.asarray(value, dtype=object)) for value in residuals.values())
-        return _judged(entries, count, tolerance, scope, _own_rounding)
+        arrays = [array for value in residuals.values() for _, array in _arrays(value)]
+        broken = (np.count_nonzero(~np.isfinite(array)) for array in arrays if array.dtype.kind in "fc")
+        unread = sum(max(count - _MOST_READ, 0) for count in broken)
+        return _judged(entries, sum(array.size for array in arrays), tolerance, scope, _own_rounding, unread)
 
 
 def reproduction(
@@ -97,7 +110,7 @@ def reproduction(
     >>> [reproduction(approximate, degree=n, points=["1/3", 2], scope="four nodes").holds for n in (1, 2)]
     [True, False]
     """
-    require_some(points, "reproduction")
+    require_some(points := as_list(points, "the points"), "reproduction")
     dps, degree = settings().dps, whole_number("degree", degree, 0, 100)
     with mpmath.workdps(dps):
         bound = mpmath.mpf(10) ** (_ROUNDING_DIGITS - dps) if tolerance is None else tolerance
@@ -123,18 +136,19 @@ def _judged(
     tolerance: Any,
     scope: str,
     rounding: Callable[[str, Reading], str],
+    unread: int = 0,
 ) -> Evidence:
-    """`rounding` says how rounding can explain a residual, or gives no text."""
+    """`rounding` says how rounding can explain a residual, or gives no text. `unread` ones are broken."""
     undecided = Evidence(holds=None, exact=False, scope=scope, summary="The tolerance is not finite.")
     if not read(tolerance, "tolerance").finite:
         return undecided
     bound = setting(tolerance, "tolerance")
     if broken := [name for name, residual in entries if not residual.finite]:
-        return replace(undecided, summary=f"The residual for {listed(broken)} is not finite.")
+        return replace(undecided, summary=f"The residual for {listed(broken, unread)} is not finite.")
     entries = sorted(entries, key=lambda entry: -abs(entry[1].value))
-    large = [entry for entry in entries if abs(entry[1].value) > DOUBT * bound]
+    large = [entry for entry in entries if abs(entry[1].value) - entry[1].radius > DOUBT * bound]
     miss = next((entry for entry in large if not rounding(*entry)), None)
-    largest = abs(entries[0][1].value)
+    largest = max(abs(residual.value) + residual.radius for _, residual in entries)
     subject = "residual" if count == 1 else f"largest of {count} residuals"
     relation = "far above" if large else "within" if largest <= bound else "too close for a verdict to"
     summary = f"The {subject} is {short(largest)}, {relation} the tolerance {short(bound)}."
@@ -153,23 +167,33 @@ def _own_rounding(_: str, residual: Reading) -> str:
     return doubt if residual.may_be_rounding() else ""
 
 
-def _entries(name: str, value: Any) -> Iterator[tuple[str, Reading]]:
-    """The entries of one residual. Of an array of floats, the broken and the largest stand for all."""
-    if isinstance(value, np.ndarray) and value.dtype.kind in "fc":
-        array = np.asarray(np.ma.filled(value, np.nan))
-        sizes = np.where(np.isfinite(array), np.abs(array), inf).ravel()
-        chosen = np.sort(np.argsort(-sizes, kind="stable")[:1000])
+def _arrays(value: Any, index: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], np.ndarray]]:
+    """The arrays in nested lists, one by one: NumPy would join them without their masks and formats."""
+    if isinstance(value, list | tuple) and any(isinstance(item, list | tuple | np.ndarray) for item in value):
+        for k, item in enumerate(value):
+            yield from _arrays(item, (*index, k))
+    elif isinstance(value, np.ndarray) and value.dtype.kind in "fc":
+        yield index, np.asarray(np.ma.filled(value, np.nan))
     else:
         array = np.array(value, dtype=object)  # a list keeps the types of its entries
         if np.ma.is_masked(value):
             array[np.ma.getmaskarray(value)] = None
+        yield index, array
+
+
+def _entries(name: str, value: Any) -> Iterator[tuple[str, Reading]]:
+    """The entries of one residual. Of an array of floats, the broken and the largest stand for all."""
+    for outer, array in _arrays(value):
+        if not array.size:
+            raise InputError(f"the residual for {name} is empty, so there is nothing to check")
         chosen = np.arange(array.size)
-    if not array.size:
-        raise InputError(f"the residual for {name} is empty, so there is nothing to check")
-    for k in chosen:
-        index = np.unravel_index(k, array.shape)
-        place = f"{name}[{', '.join(map(str, index))}]" if index else name
-        yield place, read(array[index], f"the residual for {place}")
+        if array.dtype.kind in "fc":
+            sizes = np.where(np.isfinite(array), np.abs(array), inf).ravel()
+            chosen = np.sort(np.argsort(-sizes, kind="stable")[:_MOST_READ])
+        for k in chosen:
+            inner = np.unravel_index(k, array.shape)
+            place = f"{name}[{', '.join(map(str, index))}]" if (index := (*outer, *inner)) else name
+            yield place, read(array[inner], f"the residual for {place}")
 
 
 def _without_overflow(x: Any, degree: int) -> Any:
@@ -213,7 +237,7 @@ class _Study:
             found = read(value, "the operator's value")
             wanted = prod(x**n for x, n in zip(place, alpha, strict=True))
             case, unit = f"{monomial_name(alpha)} at ({name})", max(min(1, largest or 1), abs(wanted))
-            self.entries.append((case, Reading((found.value - wanted) / unit)))
+            self.entries.append((case, Reading((found.value - wanted) / unit, radius=found.radius / unit)))
             self._scales[case] = max(1, largest / unit)
             self._bits_out = max(self._bits_out, 0 if found.bits == inf else found.bits)
             sizes.append(abs(self.entries[-1][1].value) if found.finite else mpmath.inf)

@@ -241,13 +241,12 @@ def _power(power: float, logarithm: bool) -> str:
 
 
 def _figure(h: Sequence[Any], errors: Sequence[Any], power: float, logarithm: bool) -> Figure:
-    spacings = np.exp(_logs(h))
-    model = (spacings / spacings[0]) ** power
-    if logarithm and spacings[0] < 1:
-        model *= np.log(spacings) / np.log(spacings[0])
+    model = [errors[0] * (step / h[0]) ** power for step in h]  # in mpmath, where nothing overflows
+    if logarithm and h[0] < 1:
+        model = [size * mpmath.log(step, h[0]) for size, step in zip(model, h, strict=True)]
     series = [
-        Series("measured", spacings, errors, "line+points"),
-        Series(_power(power, logarithm), spacings, float(errors[0]) * model, "dashed"),
+        Series("measured", h, errors, "line+points"),
+        Series(_power(power, logarithm), h, model, "dashed"),
     ]
     plot = Plot(series, xlabel="$h$", ylabel="error", xlog=True, ylog=True)
     return Figure("The error against the spacing, beside the claimed rate", [plot])

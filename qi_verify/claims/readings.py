@@ -11,7 +11,7 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy as sp
-from flint import arb
+from flint import arb, fmpq, fmpz
 
 from qi_verify.claims.evidence import short
 from qi_verify.engines.precise.numbers import constant_to_digits
@@ -27,11 +27,12 @@ _NAMED = 5  # of a list of places in a summary
 class Reading:
     """An mpmath number, and the bits of the format that it came in: infinite for an exact one.
 
-    `value` is NaN or infinite if the computation broke.
+    `value` is NaN or infinite if the computation broke. Of a ball it is the middle.
     """
 
     value: Any
     bits: float = inf
+    radius: Any = 0
 
     @property
     def finite(self) -> bool:
@@ -75,7 +76,9 @@ def read(value: Any, name: str) -> Reading:
         value = None if np.ma.is_masked(value) else np.asarray(value).reshape(())[()]
     if value is None:
         return Reading(mpmath.nan)
-    if isinstance(value, Rational):
+    if isinstance(value, bool | np.bool_):  # as a number, the False of a failed comparison would be a fit
+        raise InputError(f"{name} must be a number, not {value}; give the difference, and not a comparison")
+    if isinstance(value, Rational | fmpz | fmpq):
         return Reading(mpmath.fdiv(int(value.numerator), int(value.denominator)))
     if isinstance(value, float | np.floating):
         exact = mpmath.fdiv(*value.as_integer_ratio(), prec=128) if np.isfinite(value) else float(value)
@@ -87,9 +90,10 @@ def read(value: Any, name: str) -> Reading:
     if isinstance(value, arb):
         if value.is_finite() and value.contains(0) and not value.is_zero():
             raise InputError(f"{name} is the ball {value}, of no known size; give its abs_upper()")
-        bits = max(value.rel_accuracy_bits(), 1)
-        middle = mpmath.mpf(value.mid()) if value.is_finite() else mpmath.nan
-        return Reading(middle, inf if value.is_exact() else bits)
+        if not value.is_finite():
+            return Reading(mpmath.nan)
+        bits = inf if value.is_exact() else max(value.rel_accuracy_bits(), 1)
+        return Reading(mpmath.mpf(value.mid()), bits, mpmath.mpf(value.rad()))
     if hasattr(value, "_mpf_"):  # it does not know its precision, but its mantissa shows at least that
         return Reading(mpmath.mp.make_mpf(value._mpf_), max(DOUBLE, value._mpf_[3]))
     try:
@@ -110,16 +114,27 @@ def setting(value: Any, name: str, least: float = 0) -> Any:
     return reading.value
 
 
-def listed(places: Iterable[str]) -> str:
-    """The first few of `places`, and how many more there are."""
+def as_list(items: Any, name: str) -> list[Any]:
+    """From a sequence, an array or a generator."""
+    try:
+        each = iter(items)
+    except TypeError:
+        raise InputError(f"{name} must be a sequence, not {items!r}") from None
+    return list(each)
+
+
+def listed(places: Iterable[str], unnamed: int = 0) -> str:
+    """The first few of `places`, and how many more there are, with those that are `unnamed`."""
     every = list(places)
-    return "; ".join(every[:_NAMED]) + (f"; and {len(every) - _NAMED} more" if len(every) > _NAMED else "")
+    more = len(every[_NAMED:]) + unnamed
+    return "; ".join(every[:_NAMED]) + (f"; and {more} more" if more else "")
 
 
 def _joined(real: Reading, imaginary: Reading) -> Reading:
     if imaginary.value == 0:
         return real
-    return Reading(mpmath.mpc(real.value, imaginary.value), min(real.bits, imaginary.bits))
+    value = mpmath.mpc(real.value, imaginary.value)
+    return Reading(value, min(real.bits, imaginary.bits), real.radius + imaginary.radius)
 
 
 def _symbolic(value: sp.Expr, name: str) -> Reading:

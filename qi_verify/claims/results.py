@@ -13,6 +13,7 @@ from qi_verify.claims.evidence import Evidence
 from qi_verify.claims.model import Claim, Paper, Settings, Verdict, using
 
 _NOT_A_NUMBER = re.compile(r"\bnan\b", re.IGNORECASE)
+_OVERFLOW = re.compile(r"(?<![\w\\.])inf\b")  # as a float prints it, and unlike LaTeX's infimum
 
 
 @dataclass(frozen=True)
@@ -162,6 +163,9 @@ def judge(claim: Claim, chosen: Settings) -> Result:
         return failed(claim, f"The check crashed: {describe(error)}")
     if evidence.holds is None:
         return _result(claim, Verdict.UNDECIDED, evidence)
+    if not evidence.exact and _broke(evidence):
+        fault = "The check broke down on a value that is not finite, which refutes nothing."
+        return _result(claim, Verdict.UNDECIDED, evidence, fault=fault)
     if claim.control is None:
         return _result(claim, Verdict.UNDECIDED, evidence, fault="The claim has no control.")
     try:
@@ -184,9 +188,10 @@ def judge(claim: Claim, chosen: Settings) -> Result:
 
 
 def _broke(evidence: Evidence) -> bool:
-    """Whether a check failed only because a comparison with NaN is false, which shows no wrong variant."""
+    """Whether a check failed only by comparing with NaN or an overflow, which shows nothing wrong."""
     shown = evidence.witness.values() or (evidence.summary, *evidence.details.values())
-    return evidence.holds is False and any(map(_NOT_A_NUMBER.search, shown))
+    patterns = [_NOT_A_NUMBER] if evidence.exact else [_NOT_A_NUMBER, _OVERFLOW]
+    return evidence.holds is False and any(pattern.search(text) for pattern in patterns for text in shown)
 
 
 def verdict_of(evidence: Evidence) -> Verdict:

@@ -8,7 +8,17 @@ from typing import Any
 import mpmath
 
 from qi_verify.claims.evidence import short
-from qi_verify.claims.readings import DOUBLE, DOUBT, FEW_BITS, Reading, epsilon, listed, read, setting
+from qi_verify.claims.readings import (
+    DOUBLE,
+    DOUBT,
+    FEW_BITS,
+    Reading,
+    as_list,
+    epsilon,
+    listed,
+    read,
+    setting,
+)
 from qi_verify.errors import InputError
 
 _STEADY = 0.2  # slopes that differ by less are one trend, and a slope below this is none
@@ -19,8 +29,8 @@ class Study:
     """Errors at falling spacings. Those before `end` lie above the floor and above rounding."""
 
     def __init__(self, h: Iterable[Any], errors: Iterable[Any], floor: Any) -> None:
-        self.h = [setting(step, "each spacing") for step in h]
-        self.errors = [read(error, "each error") for error in errors]
+        self.h = [setting(step, "each spacing") for step in as_list(h, "the spacings")]
+        self.errors = [read(error, "each error") for error in as_list(errors, "the errors")]
         if len(self.h) != len(self.errors):
             raise InputError(f"there are {len(self.h)} spacings but {len(self.errors)} errors")
         if not all(self.h) or any(b >= a for a, b in pairwise(self.h)):

@@ -8,7 +8,17 @@ from typing import Any
 import mpmath
 
 from qi_verify.claims.evidence import Evidence, Table
-from qi_verify.claims.readings import DOUBLE, DOUBT, Reading, digits_of, epsilon, listed, read, setting
+from qi_verify.claims.readings import (
+    DOUBLE,
+    DOUBT,
+    Reading,
+    as_list,
+    digits_of,
+    epsilon,
+    listed,
+    read,
+    setting,
+)
 from qi_verify.errors import InputError
 
 _SPARE_DIGITS = 30  # past the printed ones, in which a cell is compared
@@ -68,13 +78,16 @@ class Cell:
                 return None, "the computation failed"
             unit = abs(computed.value) * epsilon(min(computed.bits, mpmath.mp.prec - 4))
             excess = abs(computed.value - printed) - slack
-            if excess <= 0 or excess <= unit < slack / DOUBT:  # a tie may be rounded either way
+            worst = excess + computed.radius
+            if worst <= 0 or worst <= unit < slack / DOUBT:  # a tie may be rounded either way
                 return True, ""
             if not computed.real:
                 return None, "the computed number is not real"
             if excess <= DOUBT * unit:
                 return None, f"the computed number carries only {digits_of(computed.bits)} digits"
-            tiny = computed.bits <= DOUBLE and Reading(printed, computed.bits).may_be_rounding()
+            tiny = computed.bits <= DOUBLE and (
+                not printed or Reading(printed, computed.bits).may_be_rounding()
+            )
             if tiny and (not computed.value or computed.may_be_rounding()):
                 return None, "both numbers may be no more than rounding"
             return False, ""
@@ -117,9 +130,11 @@ def table(
     Fails (floats). 1 of 2 cells agree to every printed digit.
     Witness: 1/n at n = 6 = printed 0.16, computed 1.667e-1
     """
+    columns = as_list(columns, "the columns")
+    rows = [as_list(row, f"each row of {caption}") for row in as_list(rows, f"the rows of {caption}")]
     if any(len(row) != len(columns) for row in rows):
         raise InputError(f"each row of {caption} needs {len(columns)} entries, one for each column")
-    compared = [k for k in range(len(columns)) if len(rows) and isinstance(rows[0][k], Cell)]
+    compared = [k for k in range(len(columns)) if rows and isinstance(rows[0][k], Cell)]
     if not compared or any([k for k, x in enumerate(row) if isinstance(x, Cell)] != compared for row in rows):
         raise InputError(f"{caption} must hold a Cell(printed, computed) in the same columns of every row")
     headings = [
@@ -132,7 +147,7 @@ def table(
     for number, row in enumerate(rows):
         texts: list[str] = []
         place = ", ".join(f"{columns[k]} = {row[k]}" for k in range(compared[0])) or f"row {number + 1}"
-        for name, entry in zip(columns, row, strict=True):
+        for k, (name, entry) in enumerate(zip(columns, row, strict=True)):
             if not isinstance(entry, Cell):
                 texts.append(str(entry))
                 continue
@@ -145,10 +160,12 @@ def table(
             elif not agrees:
                 case = f"{name} at {place}"
                 case += f", row {number + 1}" if case in witness else ""
+                case += f", column {k + 1}" if case in witness else ""
                 witness[case] = f"printed {texts[-2]}, computed {texts[-1]}"
         shown.append(texts)
     total = len(rows) * len(compared)
-    standard = "to every printed digit" if within is None else f"within {100 * float(within):.3g}%"
+    share = None if within is None else float(setting(within, "within"))
+    standard = "to every printed digit" if share is None else f"within {100 * share:.3g}%"
     summary = f"{total - len(marked) // 2} of {total} cells agree {standard}."
     return Evidence(
         holds=False if witness else None if doubts else True,
