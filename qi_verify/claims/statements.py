@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from qi_verify.claims.evidence import Evidence, Line, Table, require_some, short
+from qi_verify.claims.typed import as_typed
 from qi_verify.proof import certificates, maxima
 from qi_verify.proof.bounds import decide_order
 from qi_verify.proof.decision import Decision
@@ -41,6 +42,7 @@ def identity(left: Any, right: Any, where: Where = None, *, scope: str | None = 
     >>> identity(Sum((-1) ** k * binomial(n, k) * k**2, (k, 1, n)), 0).witness
     {'n': '1', 'difference': '-1'}
     """
+    left, right = as_typed(left=left, right=right)
     return identities({"the identity": (left, right)}, where, scope=scope)
 
 
@@ -140,6 +142,7 @@ def nonnegative(
     >>> nonnegative((x - Rational(3, 10)) ** 2 - Rational(1, 1000), {x: [0, 1]}).witness
     {'x': '3/10', 'value': '-1/1000'}
     """
+    (expression,) = as_typed(expression=expression)
     found = decide_order(0, expression, where if points is None else points)
     return _evidence(
         found,
@@ -168,6 +171,7 @@ def at_most(left: Any, right: Any, where: Where = None, *, scope: str | None = N
     >>> at_most(sin(x), x, {x: Interval(0, oo)}).holds
     True
     """
+    left, right = as_typed(left=left, right=right)
     found = decide_order(left, right, where)
     finding = "The bound holds throughout." if found.holds else "The left side is the greater at the witness."
     return _evidence(found, scope, _doubt(found) or finding)

@@ -8,7 +8,7 @@ import sympy as sp
 from qi_verify.proof import integrals, sums
 from qi_verify.proof.enclosures import estimate
 from qi_verify.proof.guards import roots_of
-from qi_verify.proof.parts import has_a_cut, is_off_its_cut
+from qi_verify.proof.parts import is_off_its_cut
 from qi_verify.proof.pieces import Mode, hazards, partly_settled, settled, with_poles_of
 from qi_verify.proof.poles import rational_sum
 from qi_verify.proof.reading import variable
@@ -28,6 +28,7 @@ from qi_verify.proof.terms import (
     branches,
     call,
     cases,
+    has_a_cut,
     is_smooth_integral,
     mul,
     rebuilt,

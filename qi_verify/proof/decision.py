@@ -8,7 +8,7 @@ import mpmath
 
 from qi_verify._runtime.limits import Overrun, time_limit
 from qi_verify.proof.balls import precision
-from qi_verify.proof.enclosures import ball
+from qi_verify.proof.enclosures import narrowing
 from qi_verify.proof.pieces import EXACT, Mode, settled
 from qi_verify.proof.regions import Region, Split
 from qi_verify.proof.terms import Open, Term, substitute
@@ -62,11 +62,9 @@ def digits(constant: Term, count: int = 12) -> str:
         and constant.head.numerator.bit_length() + constant.head.denominator.bit_length() < 200
     ):
         return str(constant.head)
-    for bits in (64,) if "integral" in constant.ops else (128, 1024, 4096):
-        with precision(bits):
-            value = ball(constant)
-            if value.rel_accuracy_bits() > 4 * count:
-                break
+    for value in narrowing(constant):
+        if value.rel_accuracy_bits() > 4 * count:
+            break
     count = max(1, min(count, value.rel_accuracy_bits() * 3 // 10))
     real, imaginary = (
         mpmath.nstr(mpmath.mpf(tuple(map(int, part.mid().man_exp()))), count) if part != 0 else ""

@@ -1,7 +1,7 @@
 """Terms evaluated by Arb: in a complex ball at a point, or between two real bounds on a box."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -11,7 +11,7 @@ from flint import acb, arb, ctx
 
 from qi_verify.proof.balls import precision
 from qi_verify.proof.roots import fraction, rational, root_ball
-from qi_verify.proof.terms import Term, branches, is_smooth_integral
+from qi_verify.proof.terms import Term, branches, has_a_cut, is_smooth_integral
 
 Span = tuple[arb, arb]  # two exact numbers, which may be infinite
 _NAN = acb(arb.nan(), arb.nan())
@@ -72,6 +72,8 @@ def _ball(node: Term, visit: Callable[[Term], acb], values: Mapping[Term, acb], 
         case "psi", [u]:
             value = u.polygamma(node.head) if node.head else u.digamma()
             return acb(value.real) if u.imag.is_zero() and value.is_finite() else value
+        case "bessel", [u, order] if not (analytic and has_a_cut(node)) or u.real > 0:
+            return getattr(u, f"bessel_{node.head}")(order)
         case "turn", [u]:
             return u.exp_pi_i()
         case "binomial", [n, k]:
@@ -155,10 +157,6 @@ _SPECIAL: dict[Any, Callable[..., arb]] = {
     sp.Ei: lambda x: x.ei(),
     sp.LambertW: lambda x: x.lambertw(),
     sp.loggamma: lambda x: x.lgamma(),
-    sp.besselj: lambda order, x: x.bessel_j(order),
-    sp.bessely: lambda order, x: x.bessel_y(order),
-    sp.besseli: lambda order, x: x.bessel_i(order),
-    sp.besselk: lambda order, x: x.bessel_k(order),
 }
 
 
@@ -176,6 +174,17 @@ def _sinc(x: arb, order: int) -> arb:
         for m in range(1, order + 1):
             value = ((middle + m * arb.pi() / 2).sin() - m * value) / middle
     return value + arb(0, x.rad() / (order + 2))
+
+
+def narrowing(constant: Term, thorough: bool = True) -> Iterator[acb]:
+    """Balls around a constant in ever more bits. Quadrature goes on only while it reaches them."""
+    integral = "integral" in constant.ops
+    for bits in (64, 256) if integral else (128, 1024, 4096) if thorough else (128,):
+        with precision(bits):
+            value = ball(constant)
+        yield value
+        if value.is_exact() or (integral and not value.rad() < 2.0**-50):
+            return
 
 
 def estimate(node: Term, bits: int = 64) -> tuple[Fraction, Fraction] | None:
@@ -251,7 +260,7 @@ def _span(node: Term, known: dict[Term, Span]) -> Span:
             return low.sgn(), high.sgn()
         case "sin" | "cos":
             return _wave(op, low, high)
-    if op in ("sinc", "si", "rgamma", "psi", "binomial", "special") and all(
+    if op in ("sinc", "si", "rgamma", "psi", "bessel", "binomial", "special") and all(
         end.is_finite() for arg in args for end in arg
     ):
         balls = {arg: acb(a.union(b)) for arg, (a, b) in zip(node.args, args, strict=True)}

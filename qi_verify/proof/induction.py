@@ -6,7 +6,7 @@ from typing import Any
 
 from qi_verify.proof.integrals import between
 from qi_verify.proof.normal import normal_form, residual, vanishes
-from qi_verify.proof.pieces import is_defined
+from qi_verify.proof.pieces import hazards, is_defined
 from qi_verify.proof.regions import NONNEGATIVE, POSITIVE, Region, Split
 from qi_verify.proof.rings import Ring, coefficients, expanded, lowest
 from qi_verify.proof.signs import signs
@@ -54,7 +54,7 @@ def steps(node: Term, n: Term, region: Region) -> Iterator[Term]:
         following = replace_parts(following, {substitute(total, {n: n + 1}): total + gained})
     growths = (step(part, n, region) for part in summands(node) if "sum" not in part.ops and _is_steep(part))
     for growth in dict.fromkeys([*filter(None, growths), ONE]):
-        if signs(growth, region) == POSITIVE:
+        if signs(growth, region) == POSITIVE and all(0 not in signs(u, region) for u, _ in hazards(growth)):
             yield normal_form(following - growth * node, region)
 
 

@@ -23,6 +23,7 @@ from qi_verify.proof.terms import (
     Term,
     add,
     call,
+    has_a_cut,
     is_smooth_integral,
     replace,
     slope,
@@ -59,7 +60,9 @@ def evaluate(node: Term, region: Region) -> Term:
     body, x, a, b = node.args
     if "impulse" in body.ops:
         raise Open("it does not integrate Dirac's δ")
-    if is_smooth_integral(node) and (primitive := by_parts(body, x, region.having(x, Range()))) is not None:
+    line = region.having(x, Range())
+    primitive = by_parts(body, x, line) if is_smooth_integral(node) else None
+    if primitive is not None and residual(slope(primitive, x) - body, line) is ZERO:
         return substitute(primitive, {x: b}) - substitute(primitive, {x: a})
     with suppress(Open):
         return _over_the_line(body, x, a, b, region)
@@ -153,7 +156,7 @@ def _is_smooth(node: Term, x: Term, region: Region) -> bool:
     if not is_defined(node, region) or any(part.op in BRANCHING | BINDERS | {"special"} for part in moving):
         return False
     for part in moving:
-        if part.op in ("log", "atan") or (part.op == "power" and part.args[1].whole is None):
+        if has_a_cut(part):
             if COMPLEX in (found := signs(part.args[0], region)) and x in part.args[0].symbols:
                 return False
             if part.op != "atan" and len(found) > 1 and x in part.args[0].symbols:

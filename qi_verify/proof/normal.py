@@ -55,6 +55,7 @@ from qi_verify.proof.terms import (
 )
 
 _QUARTER_TURN = call("turn", HALF)  # i, as a ring writes it
+_MAX_SHIFT = 50  # of the order of a Bessel function
 _SMOOTH = {"number", "symbol", "pi", "root", "add", "mul", "power", "exp", "log", "sin", "cos", "atan", "erf"}
 
 
@@ -105,6 +106,8 @@ class Normaliser:
                 return getattr(self, node.op)(*args)
             case "psi":
                 return self._psi(u, node.head)
+            case "bessel":
+                return self._bessel(u, others[0], node.head)
             case "sin" | "cos" if (turns := self._whole_part(expanded(u / PI))).symbols:
                 return self.exp(I * PI * turns) * self(call(node.op, expanded(u - PI * turns)))
             case "sin" | "cos" | "atan" | "erf" if factorised(u)[0] < 0:
@@ -158,6 +161,28 @@ class Normaliser:
         return (
             call("psi", u, head=order) if order % 2 else shift + (total - self._cotangent(first, order)) / 2
         )
+
+    def _bessel(self, u: Term, order: Term, kind: str) -> Term:
+        """By the recurrence, in two neighbouring orders. Those of ±1/2 are elementary."""
+        shift = math.ceil(sum(part.head for part in summands(order) if part.op == "number"))
+        elementary = (2 * order).whole in (-1, 1)
+        if (shift in (0, 1) and not elementary) or abs(shift) > _MAX_SHIFT:
+            return call("bessel", u, order, head=kind)
+        if 0 in signs(u, self.region):
+            raise Split(u)
+        if elementary:
+            up, down, sin, cos = call("exp", u), call("exp", -u), call("sin", u), call("cos", u)
+            pairs = {
+                "j": (cos, sin),
+                "y": (sin, -cos),
+                "i": ((up + down) / 2, (up - down) / 2),
+                "k": (PI * down / 2,) * 2,
+            }
+            return self(pairs[kind][shift] * (2 / PI) ** HALF / u**HALF)
+        step = 1 if shift > 1 else -1
+        near, far = (self(call("bessel", u, order - j * step, head=kind)) for j in (1, 2))
+        ratio = 2 * (order - step) / u * near
+        return expanded({"i": far - step * ratio, "k": far + step * ratio}.get(kind, ratio - far))
 
     def _cotangent(self, u: Term, order: int) -> Term:
         """A derivative of π cot πu."""

@@ -48,9 +48,10 @@ def parts_of(node: Term, region: Region) -> Parts:
     if (n := node.args[1].whole) is not None and abs(n) <= 64:
         size = a**2 + b**2
         return reduce(_times, [(a, b) if n > 0 else (a / size, -b / size)] * abs(n), (ONE, ZERO))
-    if b is ZERO and len(signs(a, region)) > 1:
-        raise Split(a)
-    return _exp(_times(args[1], _log(a, b)))
+    base = a if b is ZERO else a**2 + b**2
+    if len(found := signs(base, region)) > 1:
+        raise Split(base)
+    return (ZERO ** node.args[1], ZERO) if found == NOUGHT else _exp(_times(args[1], _log(a, b)))
 
 
 def real_if(source: Term, value: Term, region: Region) -> Term:
@@ -71,10 +72,6 @@ def _exp(u: Parts) -> Parts:
 
 def _log(a: Term, b: Term) -> Parts:
     return call("log", a**2 + b**2) * HALF, angle(a, b)
-
-
-def has_a_cut(node: Term) -> bool:
-    return node.op in ("log", "atan") or (node.op == "power" and node.args[1].whole is None)
 
 
 def is_off_its_cut(op: str, u: Term, region: Region) -> bool:

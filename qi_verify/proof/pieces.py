@@ -25,6 +25,7 @@ from qi_verify.proof.terms import (
     branches,
     call,
     cases,
+    has_a_cut,
     rebuilt,
     scaled,
     slope,
@@ -268,6 +269,8 @@ def hazards(node: Term, region: Region | None = None, *, real: bool = False) -> 
             continue
         if part.op == "psi" or (part.op == "binomial" and not (region or Region()).is_integer(part.args[1])):
             found[call("rgamma", part.args[0] + (part.op == "binomial")), nonzero] = None
+        if part.op == "bessel" and has_a_cut(part):
+            found[part.args[0], POSITIVE if real else nonzero] = None
         if part.op not in ("log", "power"):
             continue
         base, exponent = part.args[0], part.args[1] if part.op == "power" else None

@@ -117,4 +117,4 @@ def _of_sympy(f: Term, x: Term) -> list[Term]:
 
 
 def _asked(form: Any, x: Any, **hints: bool) -> Any:
-    return sp.piecewise_fold(sp.integrate(form, x, **hints))
+    return sp.piecewise_fold(sp.integrate(sp.powsimp(form), x, **hints))

@@ -82,7 +82,10 @@ def _read(e: Any, depth: int) -> Term:
     if e.func in _FAMILIES and e.args[0].is_integer:
         n, k = args[0], variable("degree", depth, integer=True)
         last = call("floor", n / 2) if e.func is sp.hermite else n
-        return cases(n, UNDEFINED, 1, call("sum", _FAMILIES[e.func](k, *args), k, 0, last))
+        unknown = call("special", *args, head=e.func)
+        return cases(n, unknown, 1, call("sum", _FAMILIES[e.func](k, *args), k, 0, last))
+    if e.func is sp.SingularityFunction and e.args[2].is_nonnegative:
+        return cases(args[0] - args[1], 0, *[(args[0] - args[1]) ** args[2]] * 2)
     if e.func is sp.zeta and (args[0].whole or 0) > 1:
         return _zeta(*args)
     if e.func is sp.polygamma and args[0].whole is not None and args[0].whole >= 0:
@@ -229,6 +232,10 @@ def _zeta(s: Term, start: Term = ONE) -> Term:
     return call("psi", start, head=int(s.head) - 1) * term(-1) ** s * call("rgamma", s)
 
 
+def _bessel(kind: str, order: Term, u: Term) -> Term:
+    return call("bessel", u, order, head=kind)
+
+
 def _fibonacci(sign: int, n: Term) -> Term:
     golden = (1 + term(5) ** HALF) / 2
     return golden**n + sign * call("cos", PI * n) * golden**-n
@@ -324,10 +331,8 @@ _MEANINGS: dict[Any, Any] = {
     sp.asec: lambda u: PI / 2 - _asin(1 / u),
     sp.acsc: lambda u: _asin(1 / u),
     sp.acoth: lambda u: (call("log", 1 + 1 / u) - call("log", 1 - 1 / u)) / 2,
-    sp.SingularityFunction: lambda x, a, n: cases(
-        n + 1, UNDEFINED, UNDEFINED, cases(x - a, 0, ZERO**n, (x - a) ** n)
-    ),
 }
+_MEANINGS |= {getattr(sp, f"bessel{kind}"): partial(_bessel, kind) for kind in "jyik"}
 _MEANINGS |= {function: partial(call, name) for name, function in SAME.items() if name != "log"}
 
 

@@ -26,6 +26,7 @@ from qi_verify.proof.terms import (
     add,
     branches,
     call,
+    has_a_cut,
     in_factorials,
     rebuilt,
     slope,
@@ -100,8 +101,8 @@ class _Expansion:
             return Series({}, _NONE)
         if op == "binomial":
             return self.series(in_factorials(node))
-        if op == "function":
-            return self._unknown(node)
+        if op == "function" or (op == "bessel" and not has_a_cut(node)):
+            return self._smooth(node)
         if op not in (
             "psi",
             "power",
@@ -247,13 +248,13 @@ class _Expansion:
         small = Series({p: c for p, c in u.terms.items() if p > 0}, u.order)
         return self.mul(first, self._taylor(call("exp", y), y, ZERO, small))
 
-    def _unknown(self, node: Term) -> Series:
-        """A user's function is smooth. It is expanded in one argument after the other."""
+    def _smooth(self, node: Term) -> Series:
+        """Of what is smooth everywhere, as a user's function is: in one argument after the other."""
         j, y = next(j for j, arg in enumerate(node.args) if self.x in arg.symbols), variable("y", -1)
         u = self.series(node.args[j])
         at = u.terms.get(_NONE, ZERO)
         if u.growth or u.start < 0 or self.log_t in at.symbols or isinstance(node.head[0], sp.IndexedBase):
-            raise Open(f"nothing is known of {shown(node)} far away")
+            raise Open(f"it cannot expand {shown(node)} there")
         small = Series({p: c for p, c in u.terms.items() if p > 0}, u.order)
         return self._taylor(rebuilt(node, (*node.args[:j], y, *node.args[j + 1 :])), y, at, small)
 

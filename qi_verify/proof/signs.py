@@ -5,8 +5,7 @@ from contextvars import ContextVar
 from fractions import Fraction
 from functools import lru_cache, reduce
 
-from qi_verify.proof.balls import precision
-from qi_verify.proof.enclosures import ball, outwards, span
+from qi_verify.proof.enclosures import narrowing, outwards, span
 from qi_verify.proof.guards import equivalent, radical_parts, roots_of
 from qi_verify.proof.linear import Inequality, solvable
 from qi_verify.proof.positivity import Side, coefficient_signs
@@ -25,7 +24,7 @@ from qi_verify.proof.regions import (
     Split,
 )
 from qi_verify.proof.rings import Ring, expanded, factorised
-from qi_verify.proof.terms import BINDERS, ONE, ZERO, Open, Term, scaled, summands
+from qi_verify.proof.terms import BINDERS, ONE, ZERO, Open, Term, has_a_cut, scaled, summands
 from qi_verify.proof.writing import shown
 
 NOWHERE_SPECIAL = Region()
@@ -41,7 +40,9 @@ def signs(node: Term, region: Region = NOWHERE_SPECIAL) -> Signs:
         # The first guess is kept at once, since the closer look may ask for this very term.
         found = region.known[node] = _narrowed(_by_form(node, region), region.facts.get(node, ANY))
         bound = node.op == "symbol" and any(node in fact.symbols for fact in region.facts)
-        if len(found) > 1 and (bound or node.op in ("add", "sin", "cos", "sinc", "floor", "psi", "special")):
+        if len(found) > 1 and (
+            bound or node.op in ("add", "sin", "cos", "sinc", "floor", "psi", "bessel", "special")
+        ):
             region.known[node] = _closer(node, found, region)
     return region.known[node]
 
@@ -69,17 +70,11 @@ def _narrowed(found: Signs, other: Signs) -> Signs:
 
 @lru_cache(maxsize=50_000)
 def _of_constant(node: Term) -> Signs:
-    for bits in (64, 256, 4096):
-        with precision(bits):
-            value = ball(node)
-            if value.is_finite() and value != 0:
-                if value.imag.is_zero():
-                    return frozenset({1 if value.real > 0 else -1})
-                return NONZERO
-        if bits == 64 and node.args and _is_zero(node):
+    for attempt, value in enumerate(narrowing(node)):
+        if value.is_finite() and value != 0:
+            return frozenset({1 if value.real > 0 else -1}) if value.imag.is_zero() else NONZERO
+        if not attempt and node.args and _is_zero(node):
             return NOUGHT
-        if node.ops & BINDERS:
-            break
     return _by_form(node, Region())
 
 
@@ -154,6 +149,12 @@ def _by_form(node: Term, region: Region) -> Signs:
             if signs(args[1] + 1, region) == signs(args[0] - args[1] + 1, region) == POSITIVE:
                 return POSITIVE
             return NONNEGATIVE if region.is_integer(node) else REAL
+        case "bessel" if first == POSITIVE and (
+            node.head == "k" or (node.head == "i" and -1 not in parts[1])
+        ):
+            return POSITIVE
+        case "bessel":
+            return ANY if has_a_cut(node) and -1 in first else REAL
         case "special":
             return REAL if all(end.is_finite() for end in span(node, region.box(node.symbols))) else ANY
     return REAL

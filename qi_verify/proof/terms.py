@@ -191,6 +191,9 @@ def call(op: str, *given: Any, head: Any = None) -> Term:
         return UNDEFINED
     if op == "sinc" and args[0] is ZERO:
         return term(0 if head % 2 else Fraction((-1) ** (head // 2), head + 1))
+    if op == "bessel" and args[0] is ZERO:  # args: the place and the order; head: j, y, i or k
+        sides = ZERO if args[1].whole is not None else UNDEFINED, ONE, ZERO
+        return cases(args[1], *sides) if head in "ji" else UNDEFINED
     value = _rational_value(op, args) if args else None
     return _made(op, args, head) if value is None else term(value)
 
@@ -301,6 +304,13 @@ def scaled(node: Term) -> tuple[Fraction, Term]:
     return (first.head, mul(*rest)) if first.op == "number" else (Fraction(1), node)
 
 
+def has_a_cut(node: Term) -> bool:
+    """Whether it may jump where its first argument crosses the negative axis, or atan's the imaginary one."""
+    if node.op == "power" or (node.op == "bessel" and node.head in "ji"):
+        return node.args[1].whole is None
+    return node.op in ("log", "atan", "bessel") or (node.op == "special" and len(node.args) == 1)
+
+
 def is_smooth_integral(node: Term) -> bool:
     """Whether it is an integral over a finite range, of what has no kink or pole anywhere."""
     if node.op != "integral" or "infinity" in node.ops:
@@ -350,6 +360,11 @@ def _slope(node: Term, d: Callable[[Term], Term]) -> Term:
         name, orders = node.head
         raised = (tuple(n + (i == j) for i, n in enumerate(orders)) for j in range(len(args)))
         return add(*(call(op, *args, head=(name, o)) * d(a) for o, a in zip(raised, args, strict=True)))
+    if op == "bessel" and d(args[1]) is ZERO:
+        below, above = (call(op, u, args[1] + step, head=node.head) for step in (-1, 1))
+        return (below + above * (1 if node.head in "ik" else -1)) / (-2 if node.head == "k" else 2) * d(u)
+    if op == "special" and len(args) == 1 and node.head.__module__.startswith("sympy."):
+        op = node.head.__name__
     if op not in _SLOPES:
         raise Open(f"it has no rule for the derivative of {node.head if op == 'special' else op}")
     return ZERO if op in ("sign", "floor") else _SLOPES[op](u, node) * d(u)
@@ -367,6 +382,10 @@ _SLOPES: dict[str, Any] = {
     "sinc": lambda u, node: call("sinc", u, head=node.head + 1),  # head: the order of a derivative of sin u/u
     "psi": lambda u, node: call("psi", u, head=node.head + 1),  # head: that of a derivative of Γ′/Γ
     "rgamma": lambda u, node: -call("psi", u, head=0) * node,
+    "loggamma": lambda u, node: call("psi", u, head=0),
+    "erfi": lambda u, node: 2 * call("exp", u**2) / PI**HALF,
+    "Ei": lambda u, node: call("exp", u) / u,
+    "Ci": lambda u, node: call("cos", u) / u,
     "sign": None,
     "floor": None,
 }

@@ -30,6 +30,8 @@ def _written(node: Term, args: list[Any]) -> Any:
             return sp.CRootOf(sp.Poly(node.head[0][::-1], sp.Symbol("x")), node.head[1])
         case "turn", [u]:
             return sp.exp(sp.I * sp.pi * u)
+        case "bessel", [u, order]:
+            return getattr(sp, f"bessel{node.head}")(order, u)
         case "psi", [u]:
             return sp.polygamma(node.head, u)
         case "special", _:

@@ -10,11 +10,10 @@ import sympy as sp
 
 from qi_verify.errors import InputError
 from qi_verify.proof import certificates
-from qi_verify.proof.balls import precision
 from qi_verify.proof.calculus import crosses_a_cut
 from qi_verify.proof.decision import Decision, at_point, digits, limited
 from qi_verify.proof.domains import Domain, Given, Where, domain
-from qi_verify.proof.enclosures import ball
+from qi_verify.proof.enclosures import ball, narrowing
 from qi_verify.proof.guards import roots_of
 from qi_verify.proof.induction import vanishes_with_sums
 from qi_verify.proof.normal import normal_form, residual
@@ -140,11 +139,9 @@ def certainly_nonzero(value: Any) -> Any:
 def nonzero_value(constant: Term, thorough: bool = True) -> Term | None:
     """A form of a constant that Arb shows to be finite and not 0."""
     for form in _forms(constant) if thorough else [constant]:
-        for bits in (64,) if "integral" in form.ops else (128, 1024, 4096) if thorough else (128,):
-            with precision(bits):
-                value = ball(form)
-                if value.is_finite() and value != 0:
-                    return form
+        for value in narrowing(form, thorough):
+            if value.is_finite() and value != 0:
+                return form
             if value.is_zero():
                 return None
     return None
