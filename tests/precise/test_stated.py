@@ -7,7 +7,7 @@ import pytest
 import sympy as sp
 from mpmath import exp, fsum, mpf
 
-from qi_verify import AccuracyWarning, define
+from qi_verify import AccuracyWarning, LimitError, define
 from qi_verify.engines.precise.tails import R, sum_tail
 from qi_verify.schemes import find
 
@@ -141,3 +141,10 @@ def test_a_local_fit_is_solved_in_balls_however_its_weights_differ():
     assert mpmath.nstr(found, 20) == "-1.0621660921899154805e-478"
     with pytest.warns(AccuracyWarning, match="only known to be below"):
         assert fit.precise(range(5), range(5), radius=2, dps=20).basis(2, 1)[2] == 0
+
+
+def test_a_point_next_to_a_knot_keeps_its_digits_or_is_refused():
+    op = find("schoenberg").precise([range(1, 8)], [0, 0, 0, 0, 1, 0, 0, 0, 0], dps=20)
+    assert agrees(op(1 + sp.exp(sp.Rational(1, 10**90))), lambda: mpmath.expm1(mpf(10) ** -90) ** 3 / 6)
+    with pytest.raises(LimitError, match="too near a knot"):
+        op(1 + sp.exp(sp.Rational(1, 10**400)))

@@ -11,6 +11,7 @@ from qi_verify.engines.exact.numbers import exact_point
 from qi_verify.engines.exact.operator import ExactOperator
 from qi_verify.engines.precise.numbers import GUARD_DIGITS, Intervals, digit_range, read_dps, to_digits
 from qi_verify.engines.precise.shifts import endless_weights, is_endless
+from qi_verify.errors import LimitError
 
 
 class PreciseOperator:
@@ -50,9 +51,16 @@ class PreciseOperator:
 
     def _factors(self, point: tuple[sp.Expr, ...], nu: tuple[int, ...], iv: Intervals) -> list[Any]:
         formula: Any = self._formula
-        if self._endless:
-            return endless_weights(formula, point, nu, iv, widely=iv.dps > self.dps + GUARD_DIGITS)
-        return self._formula._weights(point, nu, iv)
+        try:
+            if self._endless:
+                return endless_weights(formula, point, nu, iv, widely=iv.dps > self.dps + GUARD_DIGITS)
+            return self._formula._weights(point, nu, iv)
+        except (TypeError, sp.PrecisionExhausted) as error:  # SymPy compares numbers to about 100 digits
+            if all(x.is_Rational for x in point):
+                raise
+            raise LimitError(
+                "the point is too near a knot to tell its side; give it as a fraction"
+            ) from error
 
     def _exact_values(self, point: tuple[sp.Expr, ...], nu: tuple[int, ...]) -> list[sp.Expr] | None:
         return None if self._endless else list(np.array(self._formula(point, nu), dtype=object).flat)
