@@ -164,8 +164,11 @@ def _state(steps: Derivation, left: sp.Expr, right: sp.Expr, where: Any, why: st
     steps.computed(formula, why, holds=same(left, right, where), check=check)
 
 
-def _work_out(steps: Derivation, total: sp.Expr, where: Any, why: str) -> None:
+def _work_out(steps: Derivation, total: sp.Expr, where: dict[sp.Symbol, sp.Set], why: str) -> None:
     """A step that gives an integral or a series the judge's value, or is undecided."""
+    plain = sorted((s for s in total.free_symbols - where.keys() if s.is_nonnegative is None), key=str)
+    where = where | dict.fromkeys(plain, sp.Interval.open(0, sp.oo))
+    why += "".join(f" Here ${sp.latex(symbol)} > 0$." for symbol in plain)
     if (value := Budget(_SECONDS).attempt(lambda: value_of(total, where))) is None or value is sp.nan:
         steps.computed(total, why, holds=None, check="no closed form was found")
     else:
@@ -191,7 +194,7 @@ def _without_moments(steps: Derivation, rule: LatticeSum) -> Derivation:
     for power in range(3 if rule.reach() else 1):
         integral = sp.Integral(X**power * psi, (X, -sp.oo, sp.oo))
         why = rf"Over a cell, $\sum_j (x - j)^{power} \psi(x - j)$ swings about this mean."
-        _work_out(steps, integral, None, why)
+        _work_out(steps, integral, {}, why)
     return steps
 
 

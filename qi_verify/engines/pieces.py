@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cmp_to_key
+from functools import cmp_to_key, reduce
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -19,6 +19,7 @@ from qi_verify.proof.budget import Budget
 
 SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Max, sp.Min, Relational)
 _INSIDE = sp.Rational(409, 1013)  # not the middle, where a condition might touch its bound
+_WINDOWS = (1, 8, 64, 512, 4096)
 
 
 class UncutError(Exception):
@@ -78,8 +79,8 @@ def _branch(switch: sp.Basic, place: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
         return found
 
     if isinstance(switch, sp.Max | sp.Min):
-        best = max if isinstance(switch, sp.Max) else min
-        return best(switch.args, key=cmp_to_key(lambda a, b: sign(a - b)))
+        way = 1 if isinstance(switch, sp.Max) else -1
+        return reduce(lambda a, b: b if sign(b - a) == way else a, switch.args)
     if isinstance(switch, Relational):
         return switch.func(sign(switch.lhs - switch.rhs), 0)
     if isinstance(switch, sp.Abs):
@@ -174,10 +175,18 @@ def singular_points(piece: Piece, x: sp.Symbol, budget: Budget) -> tuple[list[sp
         points |= {e for e in (start, end) if e.is_finite and not sign_of(part.xreplace({x: e}))}
         try:
             found = real_zeros(part, x, sampled, budget)
-            points |= {p for p in found if _compare(start, p) == _compare(p, end) == -1}
-        except UncutError:
-            complete = False
+        except UncutError:  # a wave has endlessly many zeros, and the first few are a fair sample
+            near = (zeros_of(part, x, sp.Integer(-radius), sp.Integer(radius)) for radius in _WINDOWS)
+            found, complete = next(filter(None, near), []), False
+        points |= {p for p in found if p not in (start, end) and _may_be_between(start, p, end)}
     return list(points), complete
+
+
+def _may_be_between(start: sp.Expr, point: sp.Expr, end: sp.Expr) -> bool:
+    return all(
+        a.is_infinite or b.is_infinite or sign_of(b - a) in (1, None)
+        for a, b in pairwise([start, point, end])
+    )
 
 
 def landmarks(expr: sp.Expr, x: sp.Symbol) -> list[tuple[float, float]]:
@@ -186,11 +195,22 @@ def landmarks(expr: sp.Expr, x: sp.Symbol) -> list[tuple[float, float]]:
     for node in sp.preorder_traversal(at_sample(expr, [x])):
         if isinstance(node, sp.Expr) and not node.is_polynomial(x):
             for part in node.args:
-                marks.update(_polynomial_marks(part, x))
+                for form in [part, *_straightened(part, x)] if node.is_Function or node.is_Pow else [part]:
+                    marks.update(_polynomial_marks(form, x))
     narrowest: dict[float, float] = {}
     for centre, width in marks:
         narrowest[centre] = min(width, narrowest.get(centre, width))
     return sorted(narrowest.items()) or [(0.0, 1.0)]
+
+
+def _straightened(part: sp.Basic, x: sp.Symbol) -> Iterator[sp.Basic]:
+    """With the tangent at each of its zeros for a curve that is raised to a power, as in (log x − 5)²."""
+    powers = (p for p in part.atoms(sp.Pow) if p.exp.is_Integer and p.exp > 1 and not p.base.is_polynomial(x))
+    for curve in {power.base for power in powers if not power.has(*SWITCHES)}:
+        for zero in zeros_of(curve, x, -sp.oo, sp.oo) or ():
+            slope, place = (value.evalf(15) for value in (curve.diff(x).xreplace({x: zero}), zero))
+            if slope.is_Float and place.is_Number:
+                yield part.xreplace({curve: sp.Rational(slope) * (x - sp.Rational(place))})
 
 
 def _polynomial_marks(part: sp.Basic, x: sp.Symbol) -> Iterator[tuple[float, float]]:

@@ -10,6 +10,7 @@ import sympy as sp
 
 Function = Callable[..., Any]
 
+_FINE = 10**10  # the coarsest numerical test takes one part in so many for 0
 _RAPID = 100  # a power beyond any moment that is examined
 _PHASES = (1, 1.1371, 1.3193, 1.5527, 1.7831)  # several points, so that an oscillation shows its envelope
 
@@ -99,6 +100,15 @@ def reliably(compute: Callable[[], Any], digits: int = 40, most: int = 1400) -> 
         if digits >= most:
             return mpmath.mpf(0) if mpmath.isfinite(value) else value
         previous, digits = value, digits + 20 if value and previous is None else min(3 * digits, most)
+
+
+def has_fine_detail(expr: sp.Expr) -> bool:
+    """Whether it holds a number that a numerical test might not notice, as 1 + 10⁻³⁰ or exp(−70) is."""
+    if expr.is_Rational:
+        return max(abs(expr.p), expr.q) > _FINE
+    if isinstance(expr, sp.Expr) and expr.is_number and 0 < abs(expr.evalf(3)) * _FINE < 1:
+        return True
+    return any(map(has_fine_detail, expr.args))
 
 
 def vanishing_power(function: Function, depths: Sequence[int] = (20, 50, 80)) -> float:

@@ -1,5 +1,6 @@
 """Schemes on which SymPy's word, or a few values, would give a wrong finding."""
 
+import mpmath
 import pytest
 import sympy as sp
 
@@ -7,8 +8,10 @@ import qi_verify
 from qi_verify import InputError, define, exact
 from qi_verify.analysis.definitions import series_shape
 from qi_verify.analysis.definitions.numbers import Undecided
+from qi_verify.analysis.definitions.series import _moment
 from qi_verify.analysis.definitions.series_facts import with_assumptions
 from qi_verify.analysis.definitions.smoothness import one_sided
+from qi_verify.engines.exact.graded import graded
 from qi_verify.engines.profile import X
 from tests.analysis.others import HAT, KEYS, k, n, x
 
@@ -56,6 +59,12 @@ def test_an_end_at_which_all_terms_vanish_is_left_out():
     assert (zeroth.formula.rhs, first.formula.rhs, second.holds) == (1, x, None)
 
 
+def test_numbers_confirm_no_moment_that_a_tiny_term_may_spoil():
+    poisson = sp.exp(-n * x) * (n * x) ** k / sp.factorial(k)
+    with mpmath.workdps(40), pytest.raises(Undecided, match="too fine"):
+        _moment(facts_of(poisson * (1 + k / (k**2 + 1) / 10**30), last=sp.oo), 0)
+
+
 def test_a_special_value_without_radicals_is_named():
     quintic = define.shifts("s", KEYS.replace("a", "(a^5 - a - 3/2)"))
     assert qi_verify.analyze(quintic)["degree"].words.endswith("degree 2 only if a^5 - a = 1")
@@ -70,6 +79,12 @@ def test_a_huge_weight_is_no_pole():
 
 def test_a_value_at_a_joint_is_no_limit():
     assert [one_sided(sp.acot(X), sp.S.Zero, side) for side in (-1, 1)] == [-sp.pi / 2, sp.pi / 2]
+
+
+def test_a_wrong_expansion_is_refused(monkeypatch):
+    monkeypatch.setattr(sp, "series", lambda *_: sp.S.One)
+    with pytest.raises(InputError, match="no expansion"):
+        graded(sp.sqrt(1 + x / 10**40), [x], [0], 2)
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from qi_verify.claims import Evidence, Figure, Plot, identities, identity, maxim
 from qi_verify.claims import Series as Curve
 from qi_verify.claims.evidence import short
 from qi_verify.define.function_series import Series
+from qi_verify.engines.sampling import has_fine_detail
 from qi_verify.errors import InputError
 from qi_verify.proof.budget import Budget
 from qi_verify.proof.zero import decide_identity
@@ -81,6 +82,8 @@ def _moment(facts: Facts, m: int) -> Finding:
         if (proof := _proof(facts, m, sample, guess, where)).holds is False:
             raise Undecided("the closed form that was guessed fails for some values")
         evidence = replace(proof, summary="The sum has this closed form.", scope="") if proof.holds else seen
+    if not evidence.exact and has_fine_detail(rule.basis * sample):
+        raise Undecided("no closed form was proved, and the series holds a number too fine to test one")
     if least > 1:
         evidence = replace(evidence, scope=f"{facts.scope}, with {facts.n} at least {least}")
     return Finding(

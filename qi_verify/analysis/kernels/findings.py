@@ -16,10 +16,9 @@ from qi_verify.analysis.kernels.saturation import alias_saturation, lattice_satu
 from qi_verify.analysis.kernels.spatial import Gaussians
 from qi_verify.analysis.kernels.structure import radial_profile, recognise
 from qi_verify.analysis.kernels.values import MAX_DEGREE, RADIUS, Answer, Kernel, Value, all_hold
+from qi_verify.engines.sampling import has_fine_detail
 from qi_verify.errors import InputError
 from qi_verify.proof.budget import Budget
-
-_FINE = 10**10  # the coarsest numerical test takes one part in so many for 0
 
 
 @dataclass(frozen=True)
@@ -46,15 +45,6 @@ def lowest(*orders: Order) -> Order:
     binding = [order for order in orders if order.sharp and order.least == least]
     exact = any(order.exact for order in binding) and (least == 0 or all(order.exact for order in orders))
     return Order(least, bool(binding), exact)
-
-
-def _has_fine_detail(expr: sp.Expr) -> bool:
-    """As in 1 + 10⁻³⁰, or exp(−70)."""
-    if expr.is_Rational:
-        return max(abs(expr.p), expr.q) > _FINE
-    if isinstance(expr, sp.Expr) and expr.is_number and 0 < abs(expr.evalf(3)) * _FINE < 1:
-        return True
-    return any(map(_has_fine_detail, expr.args))
 
 
 class Inquiry:
@@ -92,7 +82,12 @@ class Inquiry:
     def stages(self) -> Iterator[KernelAnalysis]:
         self.kernel: Kernel = recognise(self.expr, self.variables, self.budget, fourier=self.found.fourier)
         self.integral = self.kernel.moment(self.origin)
-        self.massless, self.unit = (self._resolved(self.integral.equals(n)) for n in (0, 1))
+        # Symmetry gives an odd formula the integral 0, whether or not it has one.
+        self.certain = self.integral.form is not None and (
+            self.found.fourier or self.kernel.has_moments(0).exact
+        )
+        tests = (self.integral.equals(n) for n in (0, 1))
+        self.massless, self.unit = (self._resolved(replace(test, exact=self.certain)) for test in tests)
         self._record_integral()
         yield self.found
         moment_order = self._moment_order()
@@ -120,14 +115,14 @@ class Inquiry:
 
     def _resolved(self, answer: Answer) -> Answer:
         """Numbers that cancel to rounding show nothing if the formula itself has finer detail."""
-        if answer.holds and not answer.exact and _has_fine_detail(self.expr):
+        if answer.holds and not answer.exact and has_fine_detail(self.expr):
             self._note("The formula holds a number too fine for numerical tests to tell its effect from 0.")
             return Answer(None)
         return answer
 
     def _shown(self, value: Value) -> sp.Expr | None:
         """A number at the parameters' sample values is not the value; but 0 or 1 there is no accident."""
-        if value.form is None and value.equals(0).holds and _has_fine_detail(self.expr):
+        if value.form is None and value.equals(0).holds and has_fine_detail(self.expr):
             return None
         if value.form is not None or not self.parameters:
             return value.shown()
@@ -138,7 +133,7 @@ class Inquiry:
         return next((sp.Float(n) for n in (0, 1) if value.equals(n).holds), None)
 
     def _record_integral(self) -> None:
-        self._record("integral", self._shown(self.integral), self.integral.form is not None)
+        self._record("integral", self._shown(self.integral), self.certain)
         converges = self.kernel.has_moments(0).holds
         if converges is False:
             self._note("The kernel is not absolutely integrable, so its lattice sums depend on their order.")

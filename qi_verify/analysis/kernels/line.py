@@ -23,7 +23,7 @@ _MAX_ALIASES = 40
 def _require_integrable(profile: Profile, dim: int) -> bool:
     """Refuse a kernel that has no integral, and return whether the kernel is bounded."""
     profile.require_real()
-    sizes = profile.singularities()
+    sizes = profile.singularities
     for point, size in sizes:
         finite = size.exceeds(-dim if point == 0 else -1)
         if finite.holds is False or not (finite.holds or finite.exact or math.isnan(size.power)):
@@ -156,10 +156,11 @@ class Radial(Kernel):
     def _hankel(self, norm_squared: int) -> Value:
         """φ̂(ρ) = (2π)^(d/2) ρ^(1 − d/2) ∫ f(r) r^(d/2) J_(d/2−1)(ρr) dr, with a sine for J if d = 3."""
         exact_rho = 2 * sp.pi * sp.sqrt(norm_squared)
-        forms = [self.profile.closed_form(1, side * exact_rho) for side in (-1, 1) if self.dim == 3]
-        if forms and None not in forms:
-            sine = sp.Add(*(side * form for side, form in zip((1, -1), forms, strict=True))) / (2 * sp.I)
-            return Value(closed_forms.tidy(4 * sp.pi / exact_rho * sine, self.profile.budget))
+        if self.dim == 3:
+            ahead, behind = (self.profile.closed_form(1, side * exact_rho) for side in (-1, 1))
+            if ahead is not None and behind is not None:
+                form = 2 * sp.pi / exact_rho * (ahead - behind) / sp.I
+                return Value(closed_forms.tidy(form, self.profile.budget))
         rho, half = 2 * mpmath.pi * mpmath.sqrt(norm_squared), mpmath.mpf(self.dim) / 2
         factor = (2 * mpmath.pi) ** half * rho ** (1 - half)
         return self.profile.against_wave(lambda r: factor * r**half * mpmath.besselj(half - 1, rho * r))

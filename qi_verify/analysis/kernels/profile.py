@@ -109,8 +109,9 @@ class Profile:
         return math.nan if any(map(math.isnan, powers)) else min(powers, default=math.inf)
 
     def converges(self, power: int) -> Answer:
-        """Whether ∫ |x|^power |f| is finite at infinity."""
-        return all_hold(self._tail_converges(*end, power) for end in self._ends)
+        """Whether ∫ |x|^power |f| is finite, given that no pole was found to forbid it."""
+        poles = Answer(True, self.charted and all(size.exact for _, size in self.singularities))
+        return all_hold([poles, *(self._tail_converges(*end, power) for end in self._ends)])
 
     def _tail_converges(self, expr: sp.Expr, side: int, size: Size, power: int) -> Answer:
         """A tail that has no leading power, as where it oscillates, may still have a bound."""
@@ -121,6 +122,7 @@ class Profile:
         far = self.budget.attempt(lambda: limit_of(scaled, self.x, side * sp.oo))
         return answer if far is None else Answer(True, exact=True) if far == 0 else Answer(None)
 
+    @cached_property
     def singularities(self) -> list[tuple[sp.Expr, Size]]:
         """Each singular point, with the size of f on one side of it."""
         found = []

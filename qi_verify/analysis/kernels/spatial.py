@@ -1,4 +1,4 @@
-"""Kernels in several variables: Gaussians, products, and the rest."""
+"""Kernels in several variables: Gaussians, products, sums, and the rest."""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from qi_verify.analysis.kernels import closed_forms, correction
 from qi_verify.analysis.kernels.aliases import nearest_aliases
 from qi_verify.analysis.kernels.lattice import Lattice
 from qi_verify.analysis.kernels.line import not_integrable
-from qi_verify.analysis.kernels.values import Answer, Kernel, Value, all_hold, faster_than
+from qi_verify.analysis.kernels.values import Answer, Kernel, Value, all_hold, combined, faster_than
 from qi_verify.engines.exact.monomials import monomial
 from qi_verify.engines.sampling import decay_power, in_mpmath, oscillates
 from qi_verify.proof.budget import Budget
@@ -94,6 +94,38 @@ class Product(Kernel):
         if found := next((answer for answer in zero if answer.holds), None):
             return found
         return each if all(answer.holds is False for answer in zero) else Answer(None)
+
+
+class Superposition(Kernel):
+    """A sum of kernels. Each is integrated on its own scale, as one grid would step over a narrow term."""
+
+    def __init__(self, terms: Sequence[Kernel], whole: Kernel) -> None:
+        self.terms, self.whole, self.dim = terms, whole, whole.dim
+        self.bounded = all(term.bounded for term in terms)
+
+    def has_moments(self, degree: int) -> Answer:
+        return _of_sum([term.has_moments(degree) for term in self.terms]) or self.whole.has_moments(degree)
+
+    def moment(self, alpha: MultiIndex) -> Value:
+        if not all(term.has_moments(sum(alpha)).holds for term in self.terms):
+            return self.whole.moment(alpha)
+        return combined([sp.S.One] * len(self.terms), [term.moment(alpha) for term in self.terms])
+
+    def transform(self, k: MultiIndex) -> Value:
+        return combined([sp.S.One] * len(self.terms), [term.transform(k) for term in self.terms])
+
+    def aliases_vanish(self, alpha: MultiIndex) -> Answer:
+        known = all(term.has_moments(sum(alpha)).holds for term in self.terms)
+        answer = _of_sum([term.aliases_vanish(alpha) for term in self.terms]) if known else None
+        return answer or self.whole.aliases_vanish(alpha)
+
+
+def _of_sum(answers: Sequence[Answer]) -> Answer | None:
+    """Whether a sum has a linear property. The terms tell unless two of them fail, and so may cancel."""
+    failing = [answer for answer in answers if not answer.holds]
+    if len(failing) > 1:
+        return None
+    return Answer(failing[0].holds if failing else True, all(answer.exact for answer in answers))
 
 
 class Unstructured(Kernel):

@@ -13,7 +13,15 @@ from qi_verify._geometry.monomials import MultiIndex, multi_factorial, of_degree
 from qi_verify.analysis.kernels.aliases import box_spline_order, nearest_aliases, special_aliases
 from qi_verify.analysis.kernels.profile import Profile
 from qi_verify.analysis.kernels.spatial import GENERIC
-from qi_verify.analysis.kernels.values import MAX_DEGREE, Answer, Kernel, Value, all_hold, faster_than
+from qi_verify.analysis.kernels.values import (
+    MAX_DEGREE,
+    Answer,
+    Kernel,
+    Value,
+    all_hold,
+    combined,
+    faster_than,
+)
 from qi_verify.engines.formulas import is_finite
 from qi_verify.engines.judged import same, sign_of, taylor
 from qi_verify.engines.pieces import SWITCHES, UncutError, critical_parts
@@ -119,12 +127,13 @@ class Spectral(Kernel):
         return bound, all(self._regular(piece.expr, skip_polynomials=True) for piece in self._profile.pieces)
 
     def _regular(self, expr: sp.Expr, *, skip_polynomials: bool = False) -> bool:
-        """Whether no root, logarithm or |·| meets 0 inside a cell of the lattice; a quotient may be 0/0."""
+        """Whether no root, logarithm or |·| meets 0 off the points 2πk; a quotient may be 0/0."""
         poles = {p.base for p in expr.atoms(sp.Pow) if p.exp.is_Integer and p.base.is_polynomial()}
         parts = critical_parts(expr) - poles | {switch.args[0] for switch in expr.atoms(*SWITCHES)}
-        cell = np.ix_(
-            *[np.arange(1, 12 if self.dim < 4 else 4) * (math.pi / (6 if self.dim < 4 else 2))] * self.dim
-        )
+        count = 6 if self.dim < 4 else 2
+        steps = np.arange(1 if self.dim == 1 else 1 - 2 * count, 2 * count) * (math.pi / count)
+        grid = np.stack(np.meshgrid(*[steps] * self.dim)).reshape(self.dim, -1)
+        cell = grid[:, grid.any(axis=0)]
         for part in parts:
             if part.has(*self.variables) and not (skip_polynomials and part.is_polynomial()):
                 values = in_numpy(part, self.variables)(*cell).real
@@ -168,6 +177,8 @@ class Spectral(Kernel):
             left, right = (self._term(line, at, side, n) for side in (-1, 1))
             if left is None or right is None:
                 return Answer(None)
+            if n == 0 and {left, right} & {sp.oo, -sp.oo}:
+                raise InputError(f"the kernel is not integrable: its transform is infinite at {at}")
             if not (is_finite(left) and is_finite(right)):  # the order is above n − 1, and at most n
                 return Answer(False if n <= needed else None, exact=True)
             if n <= needed and not (equal := same(left, right)):
@@ -182,7 +193,8 @@ class Spectral(Kernel):
         return known[n] if n < len(known) else None
 
     def moment(self, alpha: MultiIndex) -> Value:
-        return (self._taylor(sum(alpha)) or {}).get(alpha, Value())
+        value = (self._taylor(sum(alpha)) or {}).get(alpha, Value())
+        return value if value.form is None else Value(sp.factor(value.form))
 
     def _taylor_part(self, n: int) -> dict[MultiIndex, Value] | None:
         """μ_α = i^n α! c_α, where Σ c_α u^α is the coefficient of t^n in φ̂(tu); None if no polynomial is."""
@@ -192,10 +204,10 @@ class Spectral(Kernel):
         rows = sp.Matrix([[sp.prod(map(pow, u, alpha)) for alpha in indices] for u in (*rays, spare)])
         inverse = rows[:-1, :].to_DM().to_field().inv().to_Matrix()
         found = [self._coefficient(u, n) for u in (*rays, spare)]
-        if _combined([*(rows[-1, :] * inverse), sp.S.NegativeOne], found).equals(0).holds is False:
+        if combined([*(rows[-1, :] * inverse), sp.S.NegativeOne], found).equals(0).holds is False:
             return None
         factors = [sp.I**n * multi_factorial(alpha) for alpha in indices]
-        return {a: _combined(inverse[i, :] * factors[i], found[:-1]) for i, a in enumerate(indices)}
+        return {a: combined(inverse[i, :] * factors[i], found[:-1]) for i, a in enumerate(indices)}
 
     def _coefficient(self, u: Direction, n: int) -> Value:
         """The coefficient of t^n in φ̂(tu), for t > 0: the judge's, or else from differences."""
@@ -293,14 +305,3 @@ def _is_entire(expr: sp.Expr) -> bool:
         return bool(expr.exp.is_Integer and expr.exp > 0) and _is_entire(expr.base)
     smooth = (sp.Add, sp.Mul, sp.exp, sp.sin, sp.cos, sp.sinc)
     return expr.is_Atom or expr.is_number or (expr.func in smooth and all(map(_is_entire, expr.args)))
-
-
-def _combined(weights: Any, values: Sequence[Value]) -> Value:
-    pairs = list(zip(weights, values, strict=True))
-    if all(value.form is not None for value in values):
-        return Value(sp.factor(sum(weight * value.form for weight, value in pairs)))
-    terms = [Value(weight).approximate() * value.approximate() for weight, value in pairs]
-    number, error, scale = (
-        mpmath.fsum(getattr(t, name) for t in terms) for name in ("number", "error", "scale")
-    )
-    return Value(None, number, error, scale)

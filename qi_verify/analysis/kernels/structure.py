@@ -1,6 +1,7 @@
 """Recognising what kind of kernel a formula is, since each kind has its own shortest way to the answers."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import sympy as sp
 
@@ -9,12 +10,14 @@ from qi_verify.analysis.kernels.lattice import Lattice
 from qi_verify.analysis.kernels.line import Line, Radial
 from qi_verify.analysis.kernels.profile import Profile
 from qi_verify.analysis.kernels.secants import as_secant
-from qi_verify.analysis.kernels.spatial import Gaussians, Product, Unstructured
+from qi_verify.analysis.kernels.spatial import Gaussians, Product, Superposition, Unstructured
 from qi_verify.analysis.kernels.spectral import Spectral
 from qi_verify.analysis.kernels.values import Kernel
 from qi_verify.engines.pieces import UncutError
 from qi_verify.errors import InputError
 from qi_verify.proof.budget import Budget
+
+_MAX_TERMS = 8  # of a sum that is taken apart
 
 
 def recognise(expr: sp.Expr, variables: Sequence[sp.Symbol], budget: Budget, *, fourier: bool) -> Kernel:
@@ -37,7 +40,13 @@ def recognise(expr: sp.Expr, variables: Sequence[sp.Symbol], budget: Budget, *, 
             return Line(profile) if dim == 1 else Radial(profile, Lattice(expr, variables), dim)
     except UncutError:
         pass
-    return Unstructured(Lattice(expr, variables))
+    whole = Unstructured(Lattice(expr, variables))
+    scale, rest = expr.as_independent(*variables, as_Add=False)
+    if rest.is_Add and len(rest.args) <= _MAX_TERMS:
+        with suppress(InputError):  # a term alone need not be a kernel
+            terms = [recognise(scale * term, variables, budget, fourier=False) for term in rest.args]
+            return Superposition(terms, whole)
+    return whole
 
 
 def _gaussians(expr: sp.Expr, variables: Sequence[sp.Symbol], budget: Budget) -> Gaussians | None:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -88,6 +88,20 @@ class Value:
             return Value()
         error = a.error * abs(b.number) + b.error * abs(a.number) + a.error * b.error
         return Value(None, a.number * b.number, error, a.scale * b.scale)
+
+
+def combined(weights: Any, values: Sequence[Value]) -> Value:
+    """Σ weight · value."""
+    if any(value.form is None and value.number is None for value in values):
+        return Value()
+    pairs = list(zip(weights, values, strict=True))
+    if all(value.form is not None for value in values):
+        return Value(sp.Add(*(weight * value.form for weight, value in pairs)))
+    terms = [Value(weight).approximate() * value.approximate() for weight, value in pairs]
+    number, error, scale = (
+        mpmath.fsum(getattr(t, name) for t in terms) for name in ("number", "error", "scale")
+    )
+    return Value(None, number, error, scale)
 
 
 class Kernel(ABC):

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.polys.ring_series import rs_mul, rs_trunc
 
+from qi_verify.engines.judged import same
 from qi_verify.errors import InputError
 
 _T = sp.Dummy("t", positive=True)
@@ -18,8 +19,8 @@ def graded(
 ) -> list[Any]:
     """The parts of degree 0..count − 1 in ω of `expression` at `centre` + ω.
 
-    SymPy expands only the functions in it. Sums and products of those are formed in a polynomial ring,
-    which is far quicker than `series` on the whole.
+    SymPy expands only the functions in it, and the judge may refute that. Sums and products of those
+    are formed in a polynomial ring, which is far quicker than `series` on the whole.
     """
     ray = {w: c + _T * w for w, c in zip(variables, centre, strict=True)}
     leaves = sorted(_leaves(expression, set(variables)), key=sp.default_sort_key)
@@ -52,6 +53,9 @@ def _leaves(node: sp.Expr, variables: set[sp.Symbol]) -> set[sp.Expr]:
 def _series(leaf: sp.Expr, count: int) -> sp.Expr:
     if leaf.is_polynomial(_T):
         return leaf
+    factor, rest = leaf.as_independent(_T, as_Add=False)
+    if factor != 1:
+        return factor * _series(rest, count)
     if leaf.func in (sp.sin, sp.cos, sp.exp):  # entire, so the chain rule is all that it takes
         inner, z = sp.expand(_series(leaf.args[0], count)), sp.Dummy()
         start = inner.subs(_T, 0)
@@ -61,7 +65,8 @@ def _series(leaf: sp.Expr, count: int) -> sp.Expr:
         series = sp.expand(sp.series(leaf, _T, 0, count).removeO())
     except (NotImplementedError, ValueError, sp.PoleError):
         series = leaf
-    if not series.is_polynomial(_T) or series.has(sp.nan, sp.zoo, sp.Subs, sp.Derivative):
+    whole = series.is_polynomial(_T) and not series.has(sp.nan, sp.zoo, sp.Subs, sp.Derivative)
+    if not whole or same(sp.Limit((leaf - series) / _T ** (count - 1), _T, 0), sp.S.Zero) is False:
         raise InputError(
             f"{leaf.subs(_T, 1)} has no expansion in whole powers of |ω|; "
             "write the transform with sin, cos, exp, roots and polynomials"

@@ -144,6 +144,7 @@ def test_saturation_error(formula, dim, fourier, error):
         ("sinc(pi x)", 1, False, "degree"),  # its lattice sums converge only conditionally
         ("(erf((x+1/2)/9) - erf((x-1/2)/9))/2", 1, False, "degree"),  # constant to rounding on any lattice
         ("exp(-(x-2y)^2)", 2, False, "integral"),
+        ("sinc(x/2)^2 sinc(y/2)^2 exp(-|x y|)", 2, True, "moment_order"),  # its kinks lie on the axes
         ("(1-r^2)_+^2", 4, False, "saturation_error"),
         # Quadrature would take these for kernels that reproduce constants.
         ("1/(1+exp(-x-1/2)) - 1/(1+exp(-x+1/2+10^-30))", 1, False, "strang_fix_order"),
@@ -260,6 +261,25 @@ def test_kinks_and_tiny_terms_count(formula, fourier, integral, expected):
     assert {inquiry.found.methods[name] for name in ("moment_order", "strang_fix_order")} == {"exact"}
 
 
+@pytest.mark.parametrize(
+    ("formula", "dim", "integral"),
+    [
+        (f"{HAT} (1-|y|)_+ + (1-1000|x-1/3|)_+ (1-1000|y-1/5|)_+", 2, 1 + 1e-6),
+        ("max(0, 1 - max(|x|, |y|, |x-y|)) + exp(-10^4 ((x-20)^2 + (y-7.3)^2))", 2, 1 + math.pi / 1e4),
+        # Two Gaussians, near enough, each widened by the reciprocal of the root's slope.
+        (f"{HAT} + exp(-10^6 (sqrt(1+x^2) - 40)^2)", 1, 1 + 2e-3 * math.sqrt(math.pi * 1600 / 1599)),
+    ],
+)
+def test_a_narrow_peak_is_not_stepped_over(formula, dim, integral):
+    inquiry = Inquiry(*read_kernel(formula, dim, False, None, {}), Budget(1))
+    with mpmath.workdps(30):
+        assert float(inquiry.settle_integral().approximate().number) == pytest.approx(integral, rel=1e-9)
+
+
+def test_symmetry_does_not_prove_that_an_integral_exists():
+    assert analyze("x exp(-x^2)/(x^2 - cos(x))", seconds=1).methods["integral"] != "exact"
+
+
 def test_a_sympy_expression_is_taken_too():
     assert analyze(sp.Max(0, 1 - abs(sp.Symbol("x")))).degree == 1
 
@@ -306,6 +326,9 @@ def test_corrections_are_the_classical_ones():
         ("1/(1+r^2)", {"dim": 2}, "falls only like"),
         ("lambda*x", {}, "not integrable"),
         ("1/x^2", {}, "pole"),
+        ("exp(-x^2) tan(x)", {}, "pole"),
+        ("exp(-x^2)/cos(x/40)^2", {}, "pole"),
+        ("exp(-w^2)/(1 - (w/50)^2)", {"fourier": True}, "infinite at 50"),
         ("(sin(pi x)^2 + 10^-200)/x^2", {}, "pole"),
         ("sqrt(1-x^2)", {}, "not real"),
         ("exp(-x^2)", {"dim": 2}, "does not depend on y"),
