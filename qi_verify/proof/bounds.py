@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -14,7 +15,7 @@ from qi_verify.proof.balls import precision
 from qi_verify.proof.boxes import Point, is_nonnegative, vanishes_plainly
 from qi_verify.proof.calculus import IMPULSE
 from qi_verify.proof.charts import chart_of
-from qi_verify.proof.decision import Decision, at_point, digits, limited
+from qi_verify.proof.decision import Decision, arb_objects, at_point, digits, limited
 from qi_verify.proof.domains import Domain, Given, Where, domain
 from qi_verify.proof.enclosures import ball
 from qi_verify.proof.extrema import exact_candidates, greatest
@@ -24,14 +25,16 @@ from qi_verify.proof.normal import normal_form
 from qi_verify.proof.pieces import BRANCHING, Mode, hazards, is_placed, over_cases, settled
 from qi_verify.proof.reading import expression, read, variable
 from qi_verify.proof.regions import COMPLEX, NONNEGATIVE, POSITIVE, Region, Split
+from qi_verify.proof.remainders import truncated
 from qi_verify.proof.rings import Ring, factorised
 from qi_verify.proof.samples import with_sample_functions
 from qi_verify.proof.signs import side_of, signs
 from qi_verify.proof.splitting import fixed, points
 from qi_verify.proof.subdivision import Negative, prove
 from qi_verify.proof.terms import BINDERS, UNDEFINED, ZERO, Open, Term, add, mul, substitute, term, walk
+from qi_verify.proof.terms import replace as replace_parts
 from qi_verify.proof.writing import shown
-from qi_verify.proof.zero import one_sided
+from qi_verify.proof.zero import nonzero_value, one_sided
 
 _BITS = 384
 WEAK = Mode(weak=True)
@@ -133,16 +136,21 @@ def _shown(f: Term, region: Region, strict: bool, doubted: Callable[[Point], Non
     return False
 
 
-def _flattened(f: Term, region: Region) -> tuple[Term, Region]:
+def _shown_on_a_chart(f: Term, region: Region, strict: bool, doubted: Callable[[Point], None]) -> bool:
     """On a box whose image holds the region."""
     chart = chart_of(region, set(f.symbols))
     # The symbols get new names, since what the old ones were declared to be need not hold of these.
     fresh = {x: variable("share", j) for j, x in enumerate(chart.values)}
-    box = Region({fresh.get(x, x): allowed for x, allowed in chart.plain.items()})
-    f = substitute(substitute(f, chart.values), fresh)
-    if not fresh or not all(signs(part, box) <= allowed for part, allowed in hazards(f, real=True)):
-        raise Open("the region is no image of a box")
-    return f, box
+    values = {x: substitute(chart.values.get(x, x), fresh) for x in chart.plain}
+    box, f = Region({fresh.get(x, x): allowed for x, allowed in chart.plain.items()}), substitute(f, values)
+
+    def stop(point: Point) -> None:
+        image = {x: substitute(value, point) for x, value in values.items()}
+        doubted({x: at for x, at in image.items() if not at.symbols})
+        _stop(point)
+
+    defined = all(signs(part, box) <= allowed for part, allowed in hazards(f, real=True))
+    return bool(fresh) and defined and _shown(f, box, strict, stop)
 
 
 class _Trial:
@@ -179,10 +187,20 @@ class _Trial:
         for root in self.domain.regions:
             self._root = root
             self._probe(self._root, 3)  # on the statement as it stands, and by none of the rules that follow
-            outcomes += over_cases([self.gap], self._root, self._case, Mode(weak=True, rough=True))
+            outcomes += self._outcomes(root)
         for outcome in outcomes or [Open("the set is empty")]:
             if isinstance(outcome, Open):
                 raise outcome
+
+    def _outcomes(self, root: Region) -> list[Any]:
+        mode = Mode(weak=True, rough=True)
+        if not self.gap.symbols and self.gap.ops & BINDERS and signs(_by_arb(self.gap) or ZERO) == POSITIVE:
+            return [True]
+        found = list(over_cases([self.gap], root, self._case, mode))
+        if "infinity" in self.gap.ops and any(isinstance(outcome, Open) for outcome in found):
+            with suppress(Open):
+                return list(over_cases([truncated(self.gap, root)], root, self._case, mode))
+        return found
 
     def _search(self) -> None:
         for root in self.domain.regions:
@@ -213,7 +231,8 @@ class _Trial:
     def _try(self, point: Point) -> None:
         """Raises `_Refuted` if the statement as it was given fails at a point of the set."""
         gap, findings = with_sample_functions(self.gap)
-        value = at_point(gap, point, WEAK)
+        value = _by_arb(substitute(gap, point)) if gap.ops & BINDERS else None
+        value = value or at_point(gap, point, WEAK)
         if value is None or value.op == "no limit":
             return
         if value.op == "infinity":
@@ -237,7 +256,7 @@ class _Trial:
             findings["value"] = digits(value) if fails and 0 not in found else "0"
             if fails and self.left is not ZERO:
                 findings["right − left"] = findings.pop("value")
-        if fails and self.domain.admits(point):
+        if fails and self.domain.admits(point) and not arb_objects(substitute(gap, point), value):
             self._point = point  # type: ignore[assignment]
             raise _Refuted({x.head.name: shown(point[x]) for x in self.domain.symbols} | findings)
 
@@ -276,7 +295,7 @@ class _Trial:
         for n in sorted(f.symbols):
             if (middle := region[n].halving_point(_MAX_LISTED)) is not None:
                 raise Split(n - middle)
-        if self._by_induction(f, region):
+        if self._by_induction(f, region) or self._by_branches(f, region):
             return True
         if any(part.op == "power" and part.args[1].symbols for part in walk(f)):
             plain = normal_form(f, region)
@@ -289,14 +308,24 @@ class _Trial:
             settled(f, region, WEAK)
         if region.facts and len(factorised(f)[1]) > 1:
             raise Split(f)
+        doubted = partial(self._doubted, region=region)
         with suppress(Open):
-            if region.facts and _shown(*_flattened(f, region), self.strict, _stop):
+            if region.facts and _shown_on_a_chart(f, region, self.strict, doubted):
                 return True
-        if _shown(f, region, self.strict, lambda point: self._doubted(point, region)):
+        if _shown(f, region, self.strict, doubted):
             return True
         if len(factorised(f)[1]) > 1:
             raise Split(f)
         raise Open("it found neither a proof nor a point at which it fails")
+
+    def _by_branches(self, f: Term, region: Region) -> bool:
+        """|u| ≤ b if u ≤ b and −u ≤ b, wherever the kinks lie."""
+        kinks = [part for part in walk(f) if part.op in BRANCHING]
+        if self._is_lemma or [part.op for part in kinks] != ["abs"] or f.ops & BINDERS:
+            return False
+        plain, (u,) = replace(region, values={}), kinks[0].args
+        forms = (replace_parts(f, {kinks[0]: side * u}) for side in (1, -1))
+        return COMPLEX not in signs(u, region) and all(_is_shown(g, plain, self.strict) for g in forms)
 
     def _by_induction(self, f: Term, region: Region) -> bool:
         """For sums, factorials and powers that grow with an integer. `f` is defined for all of them."""
@@ -318,6 +347,14 @@ def _is_shown(lemma: Term, region: Region, strict: bool) -> bool:
         _Trial(ZERO, lemma, Domain([region], sorted(lemma.symbols), {}), strict, is_lemma=True).prove()
         return True
     return False
+
+
+def _by_arb(constant: Term) -> Term | None:
+    """A form of an integral or a series whose sign Arb can tell, with no need of its value."""
+    if constant.ops.isdisjoint({"integral", "infinity"}):
+        return None
+    found = nonzero_value(constant, thorough=False)
+    return found if found and ball(found).imag.is_zero() else None
 
 
 def _differentiated(node: Term) -> set[Term]:

@@ -46,7 +46,7 @@ _MAX_ORDER = 9  # of a zero
 _MAX_DEPTH = 120  # cuts of one range
 _FORMS: list[Callable[[Fraction], Term]] = [
     lambda q: q * PI,
-    lambda q: term(q) ** HALF,
+    lambda q: term(abs(q)) ** HALF * (1 if q > 0 else -1),
     lambda q: call("exp", q),
     lambda q: call("log", q),
 ]
@@ -180,7 +180,9 @@ def _touching(node: Term, box: Box) -> Point | None:
     if others or allowed.kind == "integer" or low is None or high is None or not 1e-6 < high - low < 0.1:
         return None
     ends = allowed.span[0].union(allowed.span[1])
-    for form, inverse in zip(_FORMS, (ends / arb.pi(), ends * ends, ends.log(), ends.exp()), strict=True):
+    for form, inverse in zip(
+        _FORMS, (ends / arb.pi(), ends * abs(ends), ends.log(), ends.exp()), strict=True
+    ):
         bottom, top = outwards(between(inverse, inverse))
         if bottom is not None and top is not None and (q := simplest(bottom, top)).denominator <= 12:
             value = ball(substitute(node, {x: (at := form(q))}))

@@ -8,10 +8,10 @@ import mpmath
 
 from qi_verify._runtime.limits import Overrun, time_limit
 from qi_verify.proof.balls import precision
-from qi_verify.proof.enclosures import narrowing
+from qi_verify.proof.enclosures import ball, narrowing
 from qi_verify.proof.pieces import EXACT, Mode, settled
 from qi_verify.proof.regions import Region, Split
-from qi_verify.proof.terms import Open, Term, substitute
+from qi_verify.proof.terms import BINDERS, Open, Term, substitute
 from qi_verify.proof.writing import shown
 
 SECONDS = 20.0  # of processor time for one statement
@@ -53,6 +53,15 @@ def at_point(node: Term, point: Mapping[Term, Term], mode: Mode = EXACT) -> Term
         return settled(substitute(node, point), Region(), mode)
     except (Open, Split):
         return None
+
+
+def arb_objects(given: Term, value: Term) -> bool:
+    """Whether Arb, which takes a constant as it was `given`, finds that `value` is not its value."""
+    if given is value or given.ops.isdisjoint(BINDERS):
+        return False
+    with precision(64):
+        direct, worked_out = ball(given), ball(value)
+    return direct.is_finite() and worked_out.is_finite() and not direct.overlaps(worked_out)
 
 
 def digits(constant: Term, count: int = 12) -> str:

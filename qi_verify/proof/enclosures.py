@@ -78,6 +78,8 @@ def _ball(node: Term, visit: Callable[[Term], acb], values: Mapping[Term, acb], 
             return u.exp_pi_i()
         case "binomial", [n, k]:
             return (n + 1).gamma() * (k + 1).rgamma() * (n - k + 1).rgamma()
+        case "rest", _:
+            return acb(arb(0, rational(node.head[0])))
         case "root", _:
             return acb(root_ball(node))
         case "special", _ if not analytic and all(arg.imag.is_zero() for arg in args):

@@ -8,10 +8,10 @@ from qi_verify.proof.pieces import BRANCHING, NO_NUMBER, hazards, is_defined, se
 from qi_verify.proof.poles import by_residues
 from qi_verify.proof.primitives import by_parts, of_polynomial, proposals
 from qi_verify.proof.regions import COMPLEX, NOUGHT, POSITIVE, Range, Region, Split
-from qi_verify.proof.rings import Ring, expanded, powers_of
+from qi_verify.proof.rings import Ring, expanded, factorised, powers_of
 from qi_verify.proof.series import limit
 from qi_verify.proof.signs import sign_of, signs
-from qi_verify.proof.splitting import restricted, zeros
+from qi_verify.proof.splitting import deciding, restricted, zeros
 from qi_verify.proof.terms import (
     BINDERS,
     HALF,
@@ -126,19 +126,29 @@ def _has_weight(value: Term, impulse: Term, region: Region) -> bool:
 
 def _integral(body: Term, x: Term, a: Term, b: Term, region: Region, depth: int) -> Term:
     inside = between(region, x, a, b)
-    try:
-        return _smooth_integral(body, x, a, b, region, inside)
-    except Split as wanted:
-        if x not in wanted.guard.symbols:
-            raise
-        if wanted.into:
-            raise Open(f"it cannot follow the steps of {shown(wanted.guard)} along the range") from None
-        guard = wanted.guard
-    places = sorted(zeros(guard, x, inside), key=lambda place: place.rank)
-    cut = next((p for p in places if order(a, p, region) > 0 and order(p, b, region) > 0), None)
-    if cut is None or depth > _MAX_CUTS:
+    while True:
+        try:
+            return _smooth_integral(body, x, a, b, region, inside)
+        except Split as wanted:
+            if x not in wanted.guard.symbols:
+                raise
+            if wanted.into or depth > _MAX_CUTS:
+                raise Open(f"it cannot follow the steps of {shown(wanted.guard)} along the range") from None
+            guard = wanted.guard
+        for cut in sorted(zeros(guard, x, inside), key=lambda place: place.rank):
+            if order(a, cut, region) > 0 and order(cut, b, region) > 0:
+                return _total([_integral(body, x, *ends, region, depth + 1) for ends in ((a, cut), (cut, b))])
+        ends = [end - side for side, end in ((-1, a), (1, b)) if end.op != "infinity"] or [ZERO]
+        inside = with_its_sign(guard, {x: add(*ends) / len(ends)}, region, inside)
+
+
+def with_its_sign(guard: Term, point: dict[Term, Term], region: Region, inside: Region) -> Region:
+    """Where a guard has no zero and no pole, each of its factors keeps the sign that it has at one point."""
+    factor = deciding(guard, inside)
+    if factor in inside.facts or COMPLEX in signs(factor, inside) or factor not in dict(factorised(guard)[1]):
         raise Open(f"it cannot follow the sign of {shown(guard)} along the range")
-    return _total([_integral(body, x, *ends, region, depth + 1) for ends in ((a, cut), (cut, b))])
+    sign = sign_of(normal_form(substitute(factor, point), region), region)
+    return Region(inside.ranges, inside.facts | {factor: frozenset({sign})}, inside.values)
 
 
 def _total(parts: list[Term]) -> Term:

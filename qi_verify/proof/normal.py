@@ -14,7 +14,7 @@ from qi_verify.proof.algebraic import minimal
 from qi_verify.proof.balls import precision
 from qi_verify.proof.enclosures import ball, estimate
 from qi_verify.proof.guards import radical_parts
-from qi_verify.proof.reading import variable
+from qi_verify.proof.reading import Y, variable
 from qi_verify.proof.regions import (
     COMPLEX,
     NONNEGATIVE,
@@ -108,7 +108,9 @@ class Normaliser:
                 return self._psi(u, node.head)
             case "bessel":
                 return self._bessel(u, others[0], node.head)
-            case "sin" | "cos" if (turns := self._whole_part(expanded(u / PI))).symbols:
+            case "sin" | "cos" if (
+                turns := self._whole_part(add(*(expanded(part / PI) for part in summands(u))))
+            ).symbols:
                 return self.exp(I * PI * turns) * self(call(node.op, expanded(u - PI * turns)))
             case "sin" | "cos" | "atan" | "erf" if factorised(u)[0] < 0:
                 return self(call(node.op, expanded(-u))) * (1 if node.op == "cos" else -1)
@@ -186,11 +188,10 @@ class Normaliser:
 
     def _cotangent(self, u: Term, order: int) -> Term:
         """A derivative of π cot πu."""
-        y = variable("y", -1)
-        form = PI * call("cos", PI * y) / call("sin", PI * y)
+        form = PI * call("cos", PI * Y) / call("sin", PI * Y)
         for _ in range(order):
-            form = expanded(slope(form, y))
-        return self(substitute(form, {y: u}))
+            form = expanded(slope(form, Y))
+        return self(substitute(form, {Y: u}))
 
     def _angle(self, tangent: Term) -> Term:
         """An arc tangent, as a simple multiple of π if it is one."""

@@ -3,9 +3,26 @@
 from contextlib import suppress
 from functools import reduce
 
+from qi_verify.proof.normal import Normaliser, residual
 from qi_verify.proof.regions import COMPLEX, NEGATIVE, NOUGHT, POSITIVE, Region, Split
+from qi_verify.proof.rings import expanded, factorised
 from qi_verify.proof.signs import signs
-from qi_verify.proof.terms import HALF, ONE, PI, ZERO, Open, Term, add, angle, call, mul, term
+from qi_verify.proof.terms import (
+    HALF,
+    ONE,
+    PI,
+    ZERO,
+    Open,
+    Term,
+    add,
+    angle,
+    call,
+    factors,
+    mul,
+    scaled,
+    summands,
+    term,
+)
 from qi_verify.proof.writing import shown
 
 Parts = tuple[Term, Term]
@@ -60,6 +77,22 @@ def real_if(source: Term, value: Term, region: Region) -> Term:
         with suppress(Open, Split):
             return parts_of(value, region)[0]
     return value
+
+
+def square_root(wave: Term, region: Region) -> Term | None:
+    """A real term whose square is this polynomial in sines and cosines: 2 sin(x/2) for 2 − 2 cos x."""
+    scale, parts = factorised(Normaliser(region).with_exponentials(wave))
+    phase = add(*(part.args[0] * n / 2 for part, n in parts if part.op == "exp"))
+    rest = [(part, n) for part, n in parts if part.op != "exp"]
+    if any(n % 2 or n < 0 for _, n in rest):
+        return None
+    terms = []
+    for c, monomial in map(scaled, summands(expanded(mul(*(part ** (n // 2) for part, n in rest))))):
+        turning = [part for part in factors(monomial) if part.op == "exp"]
+        still = mul(c, *(part for part in factors(monomial) if part.op != "exp"))
+        terms.append(still * call("exp", expanded(add(phase, *(part.args[0] for part in turning)))))
+    root = Normaliser(region)(parts_of(add(*terms), region)[scale < 0]) * term(abs(scale)) ** HALF
+    return root if residual(root**2 - wave, region) is ZERO else None
 
 
 def _times(u: Parts, v: Parts) -> Parts:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from qi_verify.proof.enclosures import outwards, span
 from qi_verify.proof.guards import roots_of
-from qi_verify.proof.parts import parts_of
+from qi_verify.proof.parts import parts_of, square_root
 from qi_verify.proof.reading import variable
 from qi_verify.proof.regions import COMPLEX, NONNEGATIVE, NOUGHT, POSITIVE, REAL, Region, Signs, Split
 from qi_verify.proof.rings import Pole, expanded
@@ -38,6 +38,7 @@ from qi_verify.proof.writing import shown
 Outcome = TypeVar("Outcome")
 BRANCHING = frozenset({"cases", "abs", "sign", "floor"})
 NO_NUMBER = ("infinity", "no limit")
+_WAVES = frozenset({"sin", "cos"})
 _UNSETTLED = BRANCHING | BINDERS | {"sinc", "impulse", "infinity", "re", "im"}
 _MAX_CASES = 6000
 _MAX_LISTED = 300  # values of an integer that are gone through one by one
@@ -64,7 +65,11 @@ class _Settler:
         self._waiting: set[Term] = set()  # what holds a part that could not be settled yet
 
     def __call__(self, node: Term) -> Term:
-        if node.ops.isdisjoint(_UNSETTLED) and not node.raised:
+        if (
+            node.ops.isdisjoint(_UNSETTLED)
+            and not node.raised
+            and (node.total or node.ops.isdisjoint(_WAVES))
+        ):
             return node
         if node not in self._done:
             try:
@@ -106,6 +111,10 @@ class _Settler:
             and signs(args[0], self.region) - {COMPLEX} == NOUGHT
         ):
             return self(ZERO ** args[1] + 0 * args[0])
+        if _is_root_of_waves(new) and signs(args[0], self.region) <= REAL and args[0].total:
+            with suppress(Open, Split):
+                if (root := square_root(args[0], self.region)) is not None:
+                    return self(call("abs", root) ** (2 * args[1]))
         if node.op in ("re", "im"):
             return self(parts_of(args[0], self.region)[node.op == "im"])
         if node.op == "floor":
@@ -176,6 +185,11 @@ class _Settler:
             if found != {-1}:
                 raise Split(u - step)
         return whole + math.floor(low)
+
+
+def _is_root_of_waves(node: Term) -> bool:
+    halves = node.op == "power" and node.args[1].whole is None and (2 * node.args[1]).whole is not None
+    return halves and bool(node.symbols and node.args[0].ops & _WAVES)
 
 
 def is_placed(guard: Term, region: Region) -> bool:

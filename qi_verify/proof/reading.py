@@ -55,6 +55,9 @@ def variable(name: str, depth: int = 0, *, integer: bool = False) -> Term:
     return symbol(sp.Dummy(name, integer=True) if integer else sp.Dummy(name, real=True))
 
 
+Y = variable("y", -1)  # the argument of a formula that is about to be given a value
+
+
 def declared_of(name: Any) -> dict[str, bool]:
     """The assumptions on the values of an unknown function, or of an `IndexedBase`."""
     facts = name.assumptions0 if isinstance(name, sp.IndexedBase) else name.default_assumptions
@@ -191,7 +194,7 @@ def _exp(u: Term) -> Term:
     return call("exp", u)
 
 
-def _asin(u: Term) -> Term:
+def asin(u: Term) -> Term:
     return 2 * call("atan", u / (1 + (1 - u**2) ** HALF))
 
 
@@ -301,8 +304,8 @@ _MEANINGS: dict[Any, Any] = {
     sp.coth: lambda u: 1 + 2 / (_exp(2 * u) - 1),
     sp.sech: lambda u: 2 / (_exp(u) + _exp(-u)),
     sp.csch: lambda u: 2 / (_exp(u) - _exp(-u)),
-    sp.asin: _asin,
-    sp.acos: lambda u: PI / 2 - _asin(u),
+    sp.asin: asin,
+    sp.acos: lambda u: PI / 2 - asin(u),
     sp.acot: lambda u: cases(u, call("atan", 1 / u), PI / 2, call("atan", 1 / u)),
     sp.asinh: lambda u: call("log", u + (u**2 + 1) ** HALF),
     sp.acosh: lambda u: call("log", u + (u + 1) ** HALF * (u - 1) ** HALF),
@@ -328,8 +331,8 @@ _MEANINGS: dict[Any, Any] = {
     sp.conjugate: lambda u: call("re", u) - I * call("im", u),
     sp.arg: lambda u: call("im", call("log", u)),
     sp.atan2: lambda b, a: angle(a, b),
-    sp.asec: lambda u: PI / 2 - _asin(1 / u),
-    sp.acsc: lambda u: _asin(1 / u),
+    sp.asec: lambda u: PI / 2 - asin(1 / u),
+    sp.acsc: lambda u: asin(1 / u),
     sp.acoth: lambda u: (call("log", 1 + 1 / u) - call("log", 1 - 1 / u)) / 2,
 }
 _MEANINGS |= {getattr(sp, f"bessel{kind}"): partial(_bessel, kind) for kind in "jyik"}

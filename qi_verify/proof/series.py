@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import reduce
 
 import sympy as sp
 
-from qi_verify.proof.normal import normal_form, vanishes
+from qi_verify.proof.normal import Normaliser, normal_form, vanishes
 from qi_verify.proof.parts import parts_of
-from qi_verify.proof.pieces import hazards
-from qi_verify.proof.reading import variable
+from qi_verify.proof.pieces import BRANCHING, hazards, settled
+from qi_verify.proof.reading import Y, variable
 from qi_verify.proof.regions import COMPLEX, NOUGHT, REAL, Range, Region, Split
 from qi_verify.proof.rings import expanded, powers_of
 from qi_verify.proof.signs import signs
@@ -85,7 +86,7 @@ class _Expansion:
         if node.op == "undefined":
             raise Open("it is undefined on the way to the limit")
         if self.x not in node.symbols:
-            return _plain(node)
+            return _plain(settled(node, self.region) if node.ops & BRANCHING else node)
         if node not in self.done:
             self.done[node] = self._series(node)
         return self.done[node]
@@ -188,19 +189,19 @@ class _Expansion:
     def sign(self, u: Series) -> int:
         return 0 if u.start == math.inf else self._sign(self.lead(self._real(u))[1])
 
-    def _taylor(self, function: Term, y: Term, at: Term, small: Series) -> Series:
-        """Of a function of y that is smooth at `at`."""
+    def _taylor(self, function: Term, at: Term, small: Series) -> Series:
+        """Of a function of Y that is smooth at `at`."""
         if small.start <= 0:
             raise _Shallow("its expansion is too short")
         if small.start == math.inf:
-            return self.series(substitute(function, {y: at}))
+            return self.series(substitute(function, {Y: at}))
         count = min(math.ceil(self.length / small.start), 2 * self.length) + 1
         total, power = Series({}, count * small.start), _plain(ONE)
         for j in range(count):
             total = self.add(
-                total, self.mul(self.series(substitute(function, {y: at}) / math.factorial(j)), power)
+                total, self.mul(self.series(substitute(function, {Y: at}) / math.factorial(j)), power)
             )
-            function, power = expanded(slope(function, y)), self.mul(power, small)
+            function, power = expanded(slope(function, Y)), self.mul(power, small)
         return total
 
     def _relative(self, u: Series) -> tuple[Fraction, Term, Series]:
@@ -209,7 +210,6 @@ class _Expansion:
         return p, c, Series({q - p: expanded(d / c) for q, d in u.terms.items() if q > p}, u.order - p)
 
     def _power(self, u: Series, base: Term, exponent: Term) -> Series:
-        y = variable("y", -1)
         if exponent.whole is not None and exponent.whole >= 0:
             return reduce(self.mul, [u] * exponent.whole, _plain(ONE))
         if exponent.op != "number":
@@ -220,14 +220,14 @@ class _Expansion:
             raise Open("it takes a root of what is not positive")
         p, c, h = self._relative(u)
         first = Series({p * exponent.head: c**exponent}, growth=_sum({}, u.growth, exponent))
-        return self.mul(first, self._taylor(y**exponent, y, ONE, h))
+        return self.mul(first, self._taylor(Y**exponent, ONE, h))
 
     def log(self, u: Series) -> Series:
-        y, sign = variable("y", -1), self.sign(u)
+        sign = self.sign(u)
         p, c, h = self._relative(u)
         # Along the real axis the logarithm of a negative number is smooth, too.
         first = call("log", sign * c) + p * self.log_t + (sign < 0) * call("i") * PI
-        return self.add(Series(_sum(u.growth, {_NONE: first})), self._taylor(call("log", y), y, ONE, h))
+        return self.add(Series(_sum(u.growth, {_NONE: first})), self._taylor(call("log", Y), ONE, h))
 
     def _bounded(self, u: Series) -> Series | None:
         """Without its exponential factor, or None if that grows."""
@@ -236,30 +236,30 @@ class _Expansion:
         return Series({}, Fraction(self.length)) if top[0] < 0 and self._sign(top[1]) < 0 else None
 
     def exp(self, given: Series) -> Series:
-        y, u = variable("y", -1), self._bounded(given)
+        u = self._bounded(given)
         line = u and powers_of(normal_form(u.terms.get(_NONE, ZERO), self.region), self.log_t)
         if u is None or not line or len(line) > 2:
             raise Open("an exponent grows too fast")
-        constant, rate = line[0], add(*line[1:])
-        growth = {p: c for p, c in u.terms.items() if p < 0} | (
-            {} if rate.op == "number" else {_NONE: rate * self.log_t}
+        power = sum((part.head for part in summands(add(*line[1:])) if part.op == "number"), _NONE)
+        growth = _sum(
+            {p: c for p, c in u.terms.items() if p < 0}, {_NONE: add(*line[1:], -power)}, self.log_t
         )
-        first = Series({rate.head if rate.op == "number" else _NONE: call("exp", constant)}, growth=growth)
+        first = Series({power: call("exp", line[0])}, growth=growth)
         small = Series({p: c for p, c in u.terms.items() if p > 0}, u.order)
-        return self.mul(first, self._taylor(call("exp", y), y, ZERO, small))
+        return self.mul(first, self._taylor(call("exp", Y), ZERO, small))
 
     def _smooth(self, node: Term) -> Series:
         """Of what is smooth everywhere, as a user's function is: in one argument after the other."""
-        j, y = next(j for j, arg in enumerate(node.args) if self.x in arg.symbols), variable("y", -1)
+        j = next(j for j, arg in enumerate(node.args) if self.x in arg.symbols)
         u = self.series(node.args[j])
         at = u.terms.get(_NONE, ZERO)
         if u.growth or u.start < 0 or self.log_t in at.symbols or isinstance(node.head[0], sp.IndexedBase):
             raise Open(f"it cannot expand {shown(node)} there")
         small = Series({p: c for p, c in u.terms.items() if p > 0}, u.order)
-        return self._taylor(rebuilt(node, (*node.args[:j], y, *node.args[j + 1 :])), y, at, small)
+        return self._taylor(rebuilt(node, (*node.args[:j], Y, *node.args[j + 1 :])), at, small)
 
     def _function(self, node: Term, given: Series) -> Series:
-        op, arg, y = node.op, node.args[0], variable("y", -1)
+        op, arg = node.op, node.args[0]
         u = self._bounded(self._real(given))
         first = u and self._leading({p: c for p, c in u.terms.items() if p < 0})
         if u is not None and first is None and u.order > 0:
@@ -274,7 +274,7 @@ class _Expansion:
                 if op != "floor" and (
                     op not in ("rgamma", "psi") or signs(call("rgamma", at), self.region) <= REAL - NOUGHT
                 ):
-                    return self._taylor(call(op, y, head=node.head), y, at, small)
+                    return self._taylor(call(op, Y, head=node.head), at, small)
         if op in ("sin", "cos", "floor"):
             return self.add(Series({}, _NONE), given if op == "floor" else _plain(ZERO))
         top = self._leading(given.growth)
@@ -287,10 +287,10 @@ class _Expansion:
             order = Fraction(self.length) if op == "erf" or not first else -first[0]
             return Series({_NONE: sign * (ONE if op == "erf" else PI / 2)}, order)
         if op in ("rgamma", "psi") and sign > 0 and first:  # Stirling's series for log Γ, or a derivative
-            form = (y - HALF) * call("log", y) - y + call("log", 2 * PI) / 2 + 1 / (12 * y) - 1 / (360 * y**3)
+            form = (Y - HALF) * call("log", Y) - Y + call("log", 2 * PI) / 2 + 1 / (12 * Y) - 1 / (360 * Y**3)
             for _ in range(slopes := node.head + 1 if op == "psi" else 0):
-                form = slope(form, y)
-            found = self.series(substitute(form if slopes else -form, {y: arg}))
+                form = slope(form, Y)
+            found = self.series(substitute(form if slopes else -form, {Y: arg}))
             found = self.add(found, Series({}, -(5 + slopes) * first[0]))
             return found if slopes else self.exp(found)
         raise Open(f"it cannot expand {shown(node)}")
@@ -349,6 +349,13 @@ def limit(node: Term, x: Term, at: Term, side: int, region: Region, depth: int =
         if isinstance(found, Term):
             return found
         failure = found
+    if at.op == "infinity" and not depth and isinstance(failure, _Shallow) and "exp" in node.ops:
+        # Beside 1, an expansion in 1/x drops exp(−x). One in exp(−x) keeps it.
+        u = variable("exp x", -1)
+        far = region.having(u, Range(low=2 * ONE))
+        with suppress(Open, Split):
+            form = Normaliser(far)(substitute(node, {x: at.head * call("log", u)}))
+            return limit(form, u, INFINITY[1], -1, far, 1)
     if node.op == "add":
         parts = [limit(part, x, at, side, region, depth) for part in summands(node)]
         if all(part.op != "infinity" for part in parts):

@@ -113,7 +113,7 @@ def _by_form(node: Term, region: Region) -> Signs:
             return REAL if declared.get("real") else ANY
         return frozenset(s for s in REAL if declared.get(("zero", "positive", "negative")[s]) is not False)
     if op in BINDERS or not args:
-        return ANY
+        return REAL if op == "rest" else ANY
     if op == "cases":
         guard = signs(args[0], region)
         return frozenset().union(guard & {COMPLEX}, *(signs(args[2 + s], region) for s in guard & REAL))

@@ -25,8 +25,8 @@ from qi_verify.proof.regions import (
     simplest,
 )
 from qi_verify.proof.rings import expanded, factorised, powers_of
-from qi_verify.proof.signs import compare, signs
-from qi_verify.proof.terms import ONE, ZERO, I, Open, Term, substitute, term
+from qi_verify.proof.signs import compare, sign_of, signs
+from qi_verify.proof.terms import HALF, ONE, ZERO, I, Open, Term, substitute, term
 from qi_verify.proof.writing import shown
 
 _MAX_FACTS = 12
@@ -69,13 +69,14 @@ def split(region: Region, guard: Term) -> list[Region]:
 
 
 def zeros(guard: Term, x: Term, region: Region) -> list[Term]:
-    """Values of x among which are all at which a real `guard` is 0, or has a pole. May raise `Split`."""
+    """Values of x among which are all where a real `guard` is 0 or changes its sign. May raise `Split`."""
     found: list[Term] = []
     for factor, _ in factorised(guard)[1]:
         may_be = signs(factor, region)
         if x not in factor.symbols and 0 in may_be and len(may_be) > 1 and factor.symbols:
             raise Split(factor)
-        if x not in factor.symbols or 0 not in may_be:
+        # Between two integers, or at a jump, a sign may change without being 0.
+        if x not in factor.symbols or may_be in (POSITIVE, NEGATIVE, NONZERO):
             continue
         if line := roots_of(factor):
             found += line[2]
@@ -83,6 +84,12 @@ def zeros(guard: Term, x: Term, region: Region) -> list[Term]:
             if 0 in signs(row[1], region):
                 raise Split(row[1])
             found.append(expanded(-row[0] / row[1]))
+        elif row and len(row) == 3:
+            if 0 in signs(row[2], region):
+                raise Split(row[2])
+            square = expanded(row[1] ** 2 - 4 * row[0] * row[2])
+            sides = (-1, 1) if sign_of(square, region) >= 0 else ()
+            found += [expanded((side * square**HALF - row[1]) / (2 * row[2])) for side in sides]
         elif factor.op in ("power", "atan", "erf", "si", "log"):
             found += zeros(factor.args[0] - (factor.op == "log"), x, region)
         elif (same := equivalent(factor, region) or (radical_parts(factor) or [None])[-1]) not in (

@@ -7,7 +7,7 @@ A proof is a tree in the form that `checker` reads, but with terms in the place 
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, islice, product
 from typing import Any
 
 from flint import fmpq_mat
@@ -23,7 +23,7 @@ from qi_verify.proof.terms import ONE, ZERO, Open, Term, add, mul, substitute, t
 
 Tree = dict[str, Any]
 LEAF: Tree = {}
-_MAX_DEPTH = 150
+_MAX_DEPTH, _MAX_CORNERS = 150, 64
 _BITS = 128  # to which π or √2 is enclosed; the checker takes more
 
 
@@ -117,6 +117,11 @@ class Search:
         if not used:
             raise Open("it cannot tell the sign of a constant")
         rational_coefficients = len(used) == len(ring.used(polynomial))
+        if rational_coefficients:
+            corner = _lowest_corner(polynomial, {j: box[x] for j, x in used.items()})
+            _refuse_if_negative(
+                ring.term(polynomial), point | {used[j]: term(at) for j, at in corner.items()}, strict
+            )
         if (
             len(used) > 1
             and depth < 4
@@ -196,6 +201,23 @@ def _diagonals(parts: Any, box: Box) -> Iterator[tuple[Term, Term, Term]]:
                 if (corner[x][1] is None) == (corner[y][1] is None):
                     yield x, y, expanded(corner[y][0] + (x - corner[x][0]) * widths[y] / widths[x])
             return
+
+
+def _lowest_corner(polynomial: Polynomial, sides: dict[int, Side]) -> dict[int, Fraction]:
+    """Or a point near it, at an end that is left out. Cuts may follow a dip's rim and never enter it."""
+
+    def near(side: Side) -> set[Fraction]:
+        ends = ((side.low, side.low_open), (side.high, side.high_open))
+        return {
+            side.middle if end is None else end + is_open * (side.middle - end) / 1024
+            for end, is_open in ends
+        }
+
+    def value(corner: dict[int, Fraction]) -> Any:
+        return polynomial(*(rational(corner.get(j, 0)) for j in range(polynomial.context().nvars())))
+
+    choices = islice(product(*(sorted(near(side)) for side in sides.values())), _MAX_CORNERS)
+    return min((dict(zip(sides, choice, strict=True)) for choice in choices), key=value)
 
 
 def _descent(polynomial: Polynomial, sides: dict[int, Side]) -> dict[int, Fraction]:

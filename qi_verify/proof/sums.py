@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace as changed
 from itertools import chain
 
-from qi_verify.proof.integrals import between, order
+from qi_verify.proof.integrals import between, order, with_its_sign
 from qi_verify.proof.normal import Normaliser, normal_form, residual, vanishes
 from qi_verify.proof.parts import parts_of, real_if
 from qi_verify.proof.pieces import hazards, is_defined, over_cases, settled
@@ -71,7 +71,12 @@ def evaluate(node: Term, region: Region) -> Term:
             if vanishes(count, region):
                 return ZERO
             raise Split(count)
-    inside = between(region, k, low, high, integer=True)
+    return _along(node, low, high, region, between(region, k, low, high, integer=True))
+
+
+def _along(node: Term, low: Term, high: Term, region: Region, inside: Region) -> Term:
+    """For a range that is not empty. It is cut where the terms change their form."""
+    body, k = node.args[:2]
     try:
         body = settled(body, inside)
         if not is_defined(body, inside):
@@ -86,14 +91,12 @@ def evaluate(node: Term, region: Region) -> Term:
             return _by_remainders(body, k, low, high, wanted)
         guard = wanted.guard
     for place in zeros(guard, k, inside):
-        cut = settled(call("floor", place), region)
-        if region.is_integer(cut) and order(low, cut, region) >= 0 and order(cut, high, region) >= 0:
-            return (
-                call("sum", body, k, low, cut - 1)
-                + substitute(body, {k: cut})
-                + call("sum", body, k, cut + 1, high)
-            )
-    raise Open(f"it cannot follow the sign of {shown(guard)} along the sum")
+        if not region.is_integer(cut := expanded(settled(call("floor", place), region))):
+            raise Open(f"it cannot follow the sign of {shown(guard)} along the sum")
+        if order(low, cut, region) >= 0 and order(cut, high, region) >= 0:
+            before, after = call("sum", body, k, low, cut - 1), call("sum", body, k, cut + 1, high)
+            return before + substitute(body, {k: cut}) + after
+    return _along(node, low, high, region, with_its_sign(guard, {k: low}, region, inside))
 
 
 def _by_remainders(body: Term, k: Term, low: Term, high: Term, wanted: Split) -> Term:

@@ -4,8 +4,8 @@ from typing import Any
 
 import sympy as sp
 
-from qi_verify.proof.reading import SAME
-from qi_verify.proof.terms import Term, walk
+from qi_verify.proof.reading import SAME, asin
+from qi_verify.proof.terms import Term, factors, mul, walk
 
 
 def written(node: Term) -> Any:
@@ -32,6 +32,8 @@ def _written(node: Term, args: list[Any]) -> Any:
             return sp.exp(sp.I * sp.pi * u)
         case "bessel", [u, order]:
             return getattr(sp, f"bessel{node.head}")(order, u)
+        case "atan", _ if (sine := _sine_in(node)) is not None:
+            return sp.asin(written(sine)) / 2
         case "psi", [u]:
             return sp.polygamma(node.head, u)
         case "special", _:
@@ -49,6 +51,12 @@ def _written(node: Term, args: list[Any]) -> Any:
     order = sum(node.head[1]) if node.op == "function" else 0
     name = "∫" * -order + str(node.head[0]) + "'" * order if node.op == "function" else node.op
     return plain.get(node.op, sp.Function(name))(*args)
+
+
+def _sine_in(node: Term) -> Term | None:
+    """u, if this arc tangent is how asin u was read."""
+    sine = mul(*factors(node.args[0])[:-1])
+    return sine if 2 * node is asin(sine) else None
 
 
 def shown(node: Term) -> str:

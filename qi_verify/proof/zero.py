@@ -11,7 +11,7 @@ import sympy as sp
 from qi_verify.errors import InputError
 from qi_verify.proof import certificates
 from qi_verify.proof.calculus import crosses_a_cut
-from qi_verify.proof.decision import Decision, at_point, digits, limited
+from qi_verify.proof.decision import Decision, arb_objects, at_point, digits, limited
 from qi_verify.proof.domains import Domain, Given, Where, domain
 from qi_verify.proof.enclosures import ball, narrowing
 from qi_verify.proof.guards import roots_of
@@ -20,6 +20,7 @@ from qi_verify.proof.normal import normal_form, residual
 from qi_verify.proof.pieces import BRANCHING, NO_NUMBER, hazards, over_cases
 from qi_verify.proof.reading import expression, read
 from qi_verify.proof.regions import NOUGHT, Range, Region, Split
+from qi_verify.proof.remainders import truncated
 from qi_verify.proof.rings import Pole, factorised
 from qi_verify.proof.samples import with_sample_functions
 from qi_verify.proof.signs import signs
@@ -138,7 +139,7 @@ def certainly_nonzero(value: Any) -> Any:
 
 def nonzero_value(constant: Term, thorough: bool = True) -> Term | None:
     """A form of a constant that Arb shows to be finite and not 0."""
-    for form in _forms(constant) if thorough else [constant]:
+    for form in _forms(constant, thorough):
         for value in narrowing(form, thorough):
             if value.is_finite() and value != 0:
                 return form
@@ -147,9 +148,10 @@ def nonzero_value(constant: Term, thorough: bool = True) -> Term | None:
     return None
 
 
-def _forms(constant: Term) -> Iterator[Term]:
-    yield constant
-    if (plain := at_point(constant, {})) is not None:
+def _forms(constant: Term, thorough: bool) -> Iterator[Term]:
+    with suppress(Open):
+        yield truncated(constant, Region())
+    if thorough and (plain := at_point(constant, {})) is not None:
         if plain is not constant:
             yield plain
         if ball(plain).is_finite():  # it is defined, but its terms may cancel to more digits than are tried
@@ -231,10 +233,13 @@ class _Trial:
             )
 
     def _probe(self, region: Region, tries: int, thorough: bool = True, gap: Term | None = None) -> None:
+        given = with_sample_functions(self.gap)[0]
         gap, functions = with_sample_functions(gap or self.gap)
         for point in points(region, self.domain.symbols, tries):
             with suppress(Open):
                 if (value := nonzero_value(substitute(gap, point), thorough)) is not None:
+                    if arb_objects(substitute(given, point), value):
+                        raise Open("its rules and Arb disagree")
                     exact = at_point(value, {}) if value.ops & BINDERS == {"sum"} else None
                     self._refute(
                         point,
@@ -255,6 +260,8 @@ class _Trial:
         if any(side.op in NO_NUMBER for side in sides):
             return self._without_number(sides, region)
         gap = sides[0] - sides[1]
+        if self.gap.ops & {"sum", "product"} and region is not self._root:
+            self._probe(region, 1, thorough=False)  # Arb has its say in each case, too
         if residual(gap, region) is not ZERO:
             self._probe(region, 3, thorough=False, gap=gap)
             if not vanishes_with_sums(gap, region):

@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from qi_verify import AccuracyWarning, InputError, exact, precise
-from qi_verify.engines.precise.tails import R
+from qi_verify.proof.tails import R
 from qi_verify.schemes.scaled_kernels.exact import closed_forms
 from qi_verify.schemes.scaled_kernels.exact.kernel import monomial
 

@@ -8,7 +8,7 @@ import sympy as sp
 from mpmath import exp, fsum, mpf
 
 from qi_verify import AccuracyWarning, LimitError, define
-from qi_verify.engines.precise.tails import R, sum_tail
+from qi_verify.proof.tails import R, sum_tail
 from qi_verify.schemes import find
 
 pytestmark = pytest.mark.filterwarnings("error::qi_verify.errors.AccuracyWarning")

@@ -16,9 +16,9 @@ from flint import acb, arb
 from sympy.core.relational import Relational
 
 from qi_verify.engines.precise.numbers import Intervals, context, export, to_mpf
-from qi_verify.engines.precise.tails import R, integral_tail, truth
 from qi_verify.errors import AccuracyWarning, InputError, LimitError
 from qi_verify.proof.balls import NoEnclosure, enclose, precision
+from qi_verify.proof.tails import R, integral_tail, truth
 
 SPARE_DIGITS = 12  # of the arithmetic's guard digits, which an integral can do without
 _STRIDE = 16  # the ratio of the ends of a piece

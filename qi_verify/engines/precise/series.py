@@ -19,11 +19,11 @@ from qi_verify.engines.exact.series import Series as ExactSeries
 from qi_verify.engines.logarithms import product_rule
 from qi_verify.engines.precise.numbers import Intervals, read_dps, to_digits
 from qi_verify.engines.precise.quadrature import SPARE_DIGITS, integral
-from qi_verify.engines.precise.tails import R, sum_tail
 from qi_verify.engines.precise.tracing import traced
 from qi_verify.engines.series import MAX_EXACT_TERMS, SeriesRule
 from qi_verify.errors import AccuracyWarning, InputError, LimitError
 from qi_verify.proof.balls import NoEnclosure, enclose
+from qi_verify.proof.tails import R, sum_tail
 
 _MPMATH = threading.RLock()  # a user's function computes in mpmath's one global precision
 _PANELS = 4

@@ -20,9 +20,9 @@ from qi_verify.engines.kernels import SpatialKernel
 from qi_verify.engines.lattice import LatticeSum
 from qi_verify.engines.precise.numbers import Intervals
 from qi_verify.engines.precise.quadrature import SPARE_DIGITS
-from qi_verify.engines.precise.tails import R, sum_tail
 from qi_verify.errors import AccuracyWarning
 from qi_verify.proof.budget import Budget
+from qi_verify.proof.tails import R, sum_tail
 from qi_verify.proof.zero import decide_identity
 
 _SECONDS = 20  # a budget, of which the proof of a support may take a quarter

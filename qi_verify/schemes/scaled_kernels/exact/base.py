@@ -12,9 +12,9 @@ from qi_verify._geometry.monomials import MultiIndex, variable_names
 from qi_verify._runtime.arguments import one_of
 from qi_verify.engines.exact.numbers import exact_number
 from qi_verify.engines.precise.numbers import constant_to_digits
-from qi_verify.engines.precise.tails import R
 from qi_verify.errors import InputError
 from qi_verify.io.formulas import parse_formula
+from qi_verify.proof.tails import R
 from qi_verify.schemes.scaled_kernels import arguments
 from qi_verify.schemes.scaled_kernels.exact.closed_forms import closed_integral
 from qi_verify.schemes.scaled_kernels.exact.decay import require_integrable

@@ -5,8 +5,8 @@ from functools import lru_cache
 import sympy as sp
 
 from qi_verify.engines.judged import value_of
-from qi_verify.engines.precise.tails import R, is_integrable
 from qi_verify.errors import InputError
+from qi_verify.proof.tails import R, is_integrable
 
 
 @lru_cache(maxsize=256)

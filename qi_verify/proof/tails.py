@@ -11,10 +11,12 @@ import sympy as sp
 from flint import arb
 from sympy.core.relational import Relational
 
-from qi_verify.engines.precise.numbers import Intervals
+from qi_verify.proof import enclosures
 from qi_verify.proof.balls import NoEnclosure, enclose, precision
 from qi_verify.proof.enclosures import EVERYTHING, Span, between, times
+from qi_verify.proof.reading import read
 from qi_verify.proof.roots import fraction
+from qi_verify.proof.terms import Open
 
 R = sp.Symbol("r", positive=True)
 
@@ -73,7 +75,7 @@ def _tail(formula: sp.Expr, start: sp.Expr, first: int) -> arb:
         span, power, rate = far(_without_plateaus(formula))
         if (size := _size(span)).is_zero():
             return size
-        p, q = far.number(power), far.number(rate)
+        p, q = _number(power), _number(rate)
         steepness = -q - p.max(arb(0)) / far.start  # since log u ≤ u − 1
         widths = [1 / steepness] * (steepness > 0) + ([far.start / (-p - 1)] if q <= 0 and p < -1 else [])
         if not widths or not size.is_finite():
@@ -96,8 +98,7 @@ class _Far:
     """The envelopes of formulas from `start` on. Below, u is r/start."""
 
     def __init__(self, start: sp.Expr) -> None:
-        self.number = Intervals(_BITS * 3 // 10).number
-        self._from, self.start = start, self.number(start)
+        self._from, self.start = start, _number(start)
         self._known: dict[Any, Envelope] = {}
 
     def __call__(self, f: Any) -> Envelope:
@@ -112,7 +113,7 @@ class _Far:
         if f.is_Atom and not f.is_Symbol and not f.is_real:
             return _UNKNOWN
         if not f.free_symbols:
-            return Envelope(_span(self.number(f))) if f.is_real is not False else _UNKNOWN
+            return Envelope(_span(_number(f))) if f.is_real is not False else _UNKNOWN
         if f.is_Symbol:
             return Envelope(_span(self.start), sp.S.One) if f == R else Envelope((arb(0), arb(1)))
         if f.is_Mul or _has_gammas(f):
@@ -154,7 +155,7 @@ class _Far:
                 if isinstance(f, sp.erfc):
                     return self(sp.Dummy() * sp.exp(-(z**2)))
                 if isinstance(f, sp.besselk) and f.args[0].is_number:  # exp(z) K(z) falls
-                    top = low.bessel_k(self.number(f.args[0])) * low.exp()
+                    top = low.bessel_k(_number(f.args[0])) * low.exp()
                     return _product(Envelope(between(arb(0), top)), self(sp.exp(-z)))
         if (
             f.func in _BOUNDED
@@ -170,13 +171,13 @@ class _Far:
 
     def _falls(self, envelope: Envelope, sign: int = 1) -> bool:
         """Whether its factor beside the span stays at most 1; with the `sign` −1, at least 1."""
-        p, q = (self.number(sign * part) for part in envelope[1:])
+        p, q = (_number(sign * part) for part in envelope[1:])
         return bool(q <= 0 and (p <= 0 or p + q * self.start <= 0))
 
     def _on_one_scale(self, parts: Sequence[Envelope]) -> tuple[list[Span], Envelope]:
         """The spans of several envelopes, for the power and the rate of the one that grows fastest."""
         felt = [part for part in parts if part is not _ZERO] or [_ZERO]
-        top = max(felt, key=lambda part: (self.number(part.rate).mid(), part.power))
+        top = max(felt, key=lambda part: (_number(part.rate).mid(), part.power))
         spans = []
         for part in parts:
             ratio = Envelope(part.span, part.power - top.power, part.rate - top.rate)
@@ -204,7 +205,7 @@ class _Far:
         if not exponent.is_Rational:
             if base == 0:
                 return _ZERO if self(exponent).span[0] > 0 else _UNKNOWN
-            if base.is_number and self.number(base) < 0:
+            if base.is_number and _number(base) < 0:
                 return _product(Envelope(_span(arb(0, 1))), self._power(-base, exponent))
             return self._exponential(exponent * sp.log(base)) if self(base).span[0] > 0 else _UNKNOWN
         inner = self(base)
@@ -213,7 +214,7 @@ class _Far:
             low, high = max(low, arb(0)), max(high, arb(0))
         if not _size((low, high)).is_finite() or (exponent < 0 and low <= 0 <= high):
             return _UNKNOWN
-        raised = [end if end.is_zero() else end ** self.number(exponent) for end in (low, high)]
+        raised = [end if end.is_zero() else end ** _number(exponent) for end in (low, high)]
         span = between(*(raised if exponent > 0 else raised[::-1]))
         return Envelope(span, inner.power * exponent, inner.rate * exponent)
 
@@ -225,8 +226,8 @@ class _Far:
             return Envelope(between(low.exp(), high.exp()))
         if (power, rate) == (1, 0) and (slope := sp.expand_mul(z).coeff(R)).is_number and slope != 0:
             rest = self._exponential(sp.expand_mul(z - slope * R))
-            return _product(Envelope(_span(self.number(slope * self._from).exp()), rate=slope), rest)
-        span, p, q = between(arb(0), high.exp()), self.number(power), self.number(rate)
+            return _product(Envelope(_span(_number(slope * self._from).exp()), rate=slope), rest)
+        span, p, q = between(arb(0), high.exp()), _number(power), _number(rate)
         if not high.is_finite() or not (p >= 0 and q >= 0):
             return Envelope((arb(0), arb(1) if high <= 0 else arb.pos_inf()))
         if high <= 0 and rate == 0 and power < 1:  # u^p ≥ 1 + p log u
@@ -247,15 +248,15 @@ class _Far:
                 b = sp.expand(z - a * R)
                 if not (a.is_number and b.is_number):
                     return _UNKNOWN
-                first = self.number(a * self._from + b)
-                if not (first > 0 and self.number(a) >= 0):
+                first = _number(a * self._from + b)
+                if not (first > 0 and _number(a) >= 0):
                     return _UNKNOWN
-                value *= first.gamma() ** self.number(e)
+                value *= first.gamma() ** _number(e)
                 if a != 0:  # z/u lies between its value at the start and its limit
-                    logs = first.log(), self.number(a * self._from).log()
-                    rate += self.number(a * e) * (logs[0].union(logs[1]) - arb(0).union(1 / first))
+                    logs = first.log(), _number(a * self._from).log()
+                    rate += _number(a * e) * (logs[0].union(logs[1]) - arb(0).union(1 / first))
                     growth += a * e
-        if not self.number(growth) <= 0:
+        if not _number(growth) <= 0:
             return _UNKNOWN
         return (
             Envelope(_span(value)) if rate.is_zero() else Envelope(between(arb(0), value), rate=_above(rate))
@@ -269,6 +270,15 @@ def _has_gammas(f: sp.Expr) -> bool:
 
 def _product(left: Envelope, right: Envelope) -> Envelope:
     return Envelope(times(left.span, right.span), left.power + right.power, left.rate + right.rate)
+
+
+def _number(constant: sp.Expr) -> arb:
+    """Not finite unless it is surely real."""
+    try:
+        value = enclosures.ball(read(constant))
+    except Open:
+        return arb.nan()
+    return value.real if value.imag.is_zero() else arb.nan()
 
 
 def _span(ball: arb) -> Span:
