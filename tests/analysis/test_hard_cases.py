@@ -7,6 +7,7 @@ import sympy as sp
 import qi_verify
 from qi_verify import InputError, define, exact
 from qi_verify.analysis.definitions import series_shape
+from qi_verify.analysis.definitions.finding import outcome
 from qi_verify.analysis.definitions.numbers import Undecided
 from qi_verify.analysis.definitions.series import _moment
 from qi_verify.analysis.definitions.series_facts import with_assumptions
@@ -59,7 +60,8 @@ def test_an_end_at_which_all_terms_vanish_is_left_out():
     assert (zeroth.formula.rhs, first.formula.rhs, second.holds) == (1, x, None)
 
 
-def test_numbers_confirm_no_moment_that_a_tiny_term_may_spoil():
+def test_numbers_confirm_no_moment_that_a_tiny_term_may_spoil(monkeypatch):
+    monkeypatch.setattr("qi_verify.analysis.definitions.series._proof", lambda *_: outcome(None, ""))
     poisson = sp.exp(-n * x) * (n * x) ** k / sp.factorial(k)
     with mpmath.workdps(40), pytest.raises(Undecided, match="too fine"):
         _moment(facts_of(poisson * (1 + k / (k**2 + 1) / 10**30), last=sp.oo), 0)

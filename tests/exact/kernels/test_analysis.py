@@ -235,7 +235,7 @@ def test_no_exact_finding_rests_on_sympys_word(monkeypatch):
     # The two missing kinks are too close to show in a sample of values.
     monkeypatch.setattr(sp, "solveset", lambda *_: sp.S.EmptySet)
     with pytest.raises(UncutError):
-        cut(abs(sp.exp(-((X - sp.E) ** 2)) - 1 + sp.Rational(1, 10**30)), X, -sp.oo, Budget(2))
+        cut(abs((X - sp.cos(X)) ** 2 - sp.Rational(2, 10**30)), X, -sp.oo, Budget(2))
 
 
 @pytest.mark.parametrize(
