@@ -11,9 +11,11 @@ from math import inf
 from typing import Any
 
 import sympy as sp
+from flint import fmpq, fmpq_mat
 
 from qi_verify._runtime.arguments import whole_number
 from qi_verify.engines.exact.graded import graded
+from qi_verify.engines.judged import is_never_zero
 from qi_verify.errors import InputError, LimitError
 from qi_verify.proof.zero import decide_zero
 
@@ -229,7 +231,7 @@ class _Quotient:
             return
         yield k, bound
         for factor, _ in factors:
-            if factor.has(*symbols) and not factor.is_nonzero:
+            if factor.has(*symbols) and not is_never_zero(factor):
                 case = _zero_set(factor, symbols)
                 yield from [(k, -inf)] if case is None else self.lower_bounds(sp.Tuple(*k).subs(case), most)
 
@@ -261,7 +263,9 @@ def _zero_set(factor: sp.Expr, symbols: Sequence[sp.Symbol]) -> dict[sp.Symbol, 
         unit = next((k for k in present if abs(factor.coeff(k)) == 1), None)
         return None if unit is None else {unit: sp.expand(unit - factor / factor.coeff(unit))}
     if polynomial.total_degree() == 2 and polynomial.is_homogeneous:
-        return dict.fromkeys(present, sp.S.Zero) if sp.hessian(factor, present).is_positive_definite else None
+        form = [[fmpq(c.p, c.q) for c in row] for row in sp.hessian(factor, present).tolist()]
+        minors = (fmpq_mat([row[:n] for row in form[:n]]).det() for n in range(1, len(form) + 1))
+        return dict.fromkeys(present, sp.S.Zero) if all(minor > 0 for minor in minors) else None
     return None
 
 

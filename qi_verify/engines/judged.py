@@ -47,6 +47,11 @@ def is_real(expr: sp.Expr) -> bool:
     return COMPLEX not in (_asked(lambda: signs(read(expr))) or {COMPLEX})
 
 
+def is_never_zero(expr: sp.Expr) -> bool:
+    """False also where that is not known."""
+    return 0 not in (_asked(lambda: signs(read(expr))) or {0})
+
+
 def same(left: sp.Expr, right: sp.Expr, where: Where = None) -> bool | None:
     """Whether two formulas are equal wherever both are defined."""
     return left == right or decide_identity(left, right, where, strict=False, certify=False).holds

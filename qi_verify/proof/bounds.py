@@ -306,7 +306,8 @@ class _Trial:
                 return True
         if f.ops & BRANCHING and len(region.facts) < 6:
             settled(f, region, WEAK)
-        if region.facts and len(factorised(f)[1]) > 1:
+        several = sum(len(signs(factor, region)) > 1 for factor, _ in factorised(f)[1]) > 1
+        if region.facts and several:
             raise Split(f)
         doubted = partial(self._doubted, region=region)
         with suppress(Open):
@@ -314,7 +315,7 @@ class _Trial:
                 return True
         if _shown(f, region, self.strict, doubted):
             return True
-        if len(factorised(f)[1]) > 1:
+        if several:
             raise Split(f)
         raise Open("it found neither a proof nor a point at which it fails")
 

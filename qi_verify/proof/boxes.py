@@ -15,6 +15,7 @@ from typing import Any
 
 from flint import arb
 
+from qi_verify.proof.algebraic import minimal
 from qi_verify.proof.enclosures import EVERYTHING, Span, ball, between, outwards, span, times
 from qi_verify.proof.normal import Normaliser, vanishes
 from qi_verify.proof.pieces import BRANCHING, Mode, hazards, partly_settled
@@ -56,7 +57,7 @@ class Bounded:
     """Bounds on a term: its own, narrowed by the mean value theorem `order` times over."""
 
     def __init__(self, node: Term, order: int | None = None) -> None:
-        self.node, self._order = node, (2 if len(node.symbols) < 3 else 1) if order is None else order
+        self.node, self._order = node, max(4 - len(node.symbols), 1) if order is None else order
         self._steps = [part for part in walk(node) if part.op in BRANCHING - {"abs"}]
 
     @cached_property
@@ -186,7 +187,7 @@ def _touching(node: Term, box: Box) -> Point | None:
         bottom, top = outwards(between(inverse, inverse))
         if bottom is not None and top is not None and (q := simplest(bottom, top)).denominator <= 12:
             value = ball(substitute(node, {x: (at := form(q))}))
-            if value.is_finite() and value.contains(0) and at.op != "number":
+            if value.is_finite() and value.contains(0) and minimal(at).op != "number":
                 with suppress(Open):
                     if holds(replace(allowed, low_open=True, high_open=True), at):
                         return {x: at}

@@ -109,7 +109,8 @@ def radical_parts(factor: Term) -> tuple[Term, Term, Term] | None:
     ring = Ring(factor)
     polynomial = ring.ratio(factor).top
     roots = [j for j in ring.used(polynomial) if ring.is_square_root(j)]
-    if not 0 < len(roots) <= _MAX_RADICALS or len(polynomial) > 200:
+    others = [atom for atom in ring.atoms if atom.op == "exp" and atom.symbols]  # squaring only adds to these
+    if not 0 < len(roots) <= _MAX_RADICALS or len(polynomial) > 200 or len(others) > _MAX_RADICALS:
         return None
     root = ring.context.gen(roots[0])
     a, b = coefficients(polynomial, roots[0])

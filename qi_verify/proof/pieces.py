@@ -178,7 +178,7 @@ class _Settler:
         if COMPLEX in signs(u, region) or low is None or high is None or high - low > _MAX_STEPS:
             if COMPLEX not in signs(u, region) and solved_for(u, region) and is_defined(u, region):
                 raise Split(u, into="whole")
-            return whole + call("floor", u)
+            return whole + call("floor", u) if any(map(region.is_integer, parts)) else node
         for step in range(math.floor(high), math.floor(low), -1):
             if (found := signs(u - step, region)) <= NONNEGATIVE:
                 return whole + step

@@ -9,7 +9,7 @@ from qi_verify.proof.terms import Term, factors, mul, walk
 
 
 def written(node: Term) -> Any:
-    """As SymPy's expression, to be shown or for SymPy to propose something. No verdict rests on it."""
+    """As SymPy's expression, which is equal to it wherever it is defined. SymPy may drop a pole."""
     done: dict[Term, Any] = {}
     for part in walk(node):
         done[part] = _written(part, [done[arg] for arg in part.args])

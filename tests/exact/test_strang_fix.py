@@ -34,7 +34,8 @@ def test_a_zero_that_is_missing_far_out_is_found():
 
 
 def test_what_is_shown_for_some_points_only_says_so():
-    assert not exact.strang_fix(box / (2 + sp.cos(u / 7)), u, degree=2).every_point
+    assert exact.strang_fix(box / (2 + sp.cos(u / 7)), u, degree=2).every_point
+    assert not exact.strang_fix(box / (1 + sp.cos(u / 7)), u, degree=2).every_point
 
 
 def test_terms_come_in_the_users_symbols():

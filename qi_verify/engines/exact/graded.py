@@ -19,7 +19,7 @@ def graded(
 ) -> list[Any]:
     """The parts of degree 0..count − 1 in ω of `expression` at `centre` + ω.
 
-    SymPy expands only the functions in it, and the judge may refute that. Sums and products of those
+    SymPy expands only the functions in it, and the judge must agree. Sums and products of those
     are formed in a polynomial ring, which is far quicker than `series` on the whole.
     """
     ray = {w: c + _T * w for w, c in zip(variables, centre, strict=True)}
@@ -66,7 +66,9 @@ def _series(leaf: sp.Expr, count: int) -> sp.Expr:
     except (NotImplementedError, ValueError, sp.PoleError):
         series = leaf
     whole = series.is_polynomial(_T) and not series.has(sp.nan, sp.zoo, sp.Subs, sp.Derivative)
-    if not whole or same(sp.Limit((leaf - series) / _T ** (count - 1), _T, 0), sp.S.Zero) is False:
+    rest = sp.Limit((leaf - series) / _T ** (count - 1), _T, 0)
+    off_the_axes = {w: sp.S.Reals - sp.FiniteSet(0) for w in leaf.free_symbols if w.is_nonzero is None}
+    if not (whole and (same(rest, sp.S.Zero) or same(rest, sp.S.Zero, off_the_axes))):
         raise InputError(
             f"{leaf.subs(_T, 1)} has no expansion in whole powers of |ω|; "
             "write the transform with sin, cos, exp, roots and polynomials"
