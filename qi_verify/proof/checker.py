@@ -71,6 +71,14 @@ def merged(m: Monomial, n: Monomial) -> Monomial:
     return frozenset(pair for pair in powers.items() if pair[1])
 
 
+def exponential(pairs: Any) -> Fraction:
+    """Π exp(a·b), to 65 digits: Decimal rounds exp and ln correctly, and refuses what lies past 10^±999."""
+    with localcontext(DIGITS):
+        return math.prod(
+            (Fraction((a * b.numerator / b.denominator).exp()) for a, b in pairs), start=Fraction(1)
+        )
+
+
 class Algebra:
     """Exact arithmetic on a box. A root, an exponential or any other function is a new name, an atom."""
 
@@ -235,35 +243,30 @@ class Algebra:
         )
         return found if len(found) == 1 and all(corners) else found | {0}
 
-    def logarithms(self, top: Polynomial) -> dict[str, Decimal]:
-        """Those of the constants in it: π, e, and the integers of which it holds roots."""
-        found = {"pi": PI.ln(DIGITS)} if "pi" in symbols(top) else {}
-        for j, (kind, args) in enumerate(self.atoms):
-            if f"#{j}" in symbols(top) and (kind == (UNIT, 0) or (kind == "root" and self.constant(args[0]))):
-                found[f"#{j}"] = Decimal(self.whole(args[0])).ln(DIGITS) if args else Decimal(1)
-        return found
+    def logarithm(self, name: str) -> Decimal | None:
+        """That of a constant: π, e, or a positive integer of which a root is taken."""
+        if not name.startswith("#"):
+            return PI.ln(DIGITS) if name == "pi" else None
+        kind, args = self.atoms[int(name[1:])]
+        if kind == "root" and (self.constant(args[0]) or 0) > 0:
+            return Decimal(self.whole(args[0])).ln(DIGITS)
+        return Decimal(1) if kind == (UNIT, 0) else None
 
     def _signs_of_coefficients(self, top: Polynomial) -> set[int]:
-        """Terms that differ by constants alone are added. Decimal rounds exp and ln to the nearest digit."""
-        logarithms, groups, found = self.logarithms(top), dict[Monomial, Polynomial](), set()
+        """Terms that differ by constants alone are added first."""
+        logarithms, found = {x: self.logarithm(x) for x in symbols(top)}, set[int]()
+        groups: dict[Monomial, Polynomial] = {}
         for key, c in top.items():
-            constants = frozenset(pair for pair in key if pair[0] in logarithms)
+            constants = frozenset((x, e) for x, e in key if logarithms[x])
             groups.setdefault(key - constants, {})[constants] = c
         for group in groups.values():
-            if len(plain := {1 if c > 0 else -1 for c in group.values()}) > 1:
+            signs = {1 if c > 0 else -1 for c in group.values()}
+            if len(signs) > 1:
                 self.spend(100 * len(group))
-                with localcontext(DIGITS):  # which refuses an exponent so large as to cost digits
-                    exponents = (
-                        sum((logarithms[x] * e.numerator / e.denominator for x, e in key), Decimal(0))
-                        for key in group
-                    )
-                    terms = [Fraction(u.exp()) * c for u, c in zip(exponents, group.values(), strict=True)]
-                plain = (
-                    {1 if sum(terms) > 0 else -1}
-                    if abs(sum(terms)) * 10**60 > sum(map(abs, terms))
-                    else plain
-                )
-            found |= plain
+                terms = [c * exponential((logarithms[x], e) for x, e in key) for key, c in group.items()]
+                if abs(sum(terms)) * 10**60 > sum(map(abs, terms)):
+                    signs = {1 if sum(terms) > 0 else -1}
+            found |= signs
         return found
 
     def is_real(self, name: str) -> bool:
@@ -277,6 +280,16 @@ class Algebra:
             and all(self.is_real(x) for x, _ in exponent)
             and all(self.signs(base) == {1} for base in args)
         )
+
+    def poles(self, value: Value) -> list[Polynomial]:
+        """The divisors of a rational function with real coefficients. Anything else is refused."""
+        below = [*map(dict, value.bottom)]
+        for part in (value.top, *below):
+            need(
+                all(x in self.box or self.logarithm(x) for x in symbols(part)),
+                "it is no real rational function",
+            )
+        return below + [named(x).top for key in value.top for x, e in key if e < 0 and x in self.box]
 
     def is_nonzero(self, top: Polynomial) -> bool:
         """Whether, for all values of the integers, it is not the zero function of the other symbols."""
@@ -304,10 +317,9 @@ class Algebra:
         return self.mul(self.atom("rgamma", [base]), *steps)
 
     def integral(self, f: Value, t: str, low: Value, high: Value) -> Value:
-        inside = (p for _, args in self.atoms for u in args for p in (u.top, *map(dict, u.bottom)))
         terms = [(dict(key).get(t, 0), key, c) for key, c in f.top.items()]
-        polynomial = t not in symbols(*map(dict, f.bottom), *inside) and all(n >= 0 for n, _, _ in terms)
-        need(polynomial, "it integrates what is no polynomial")
+        self.spend(len(elsewhere := repr((self.atoms, f.bottom))) // 100)
+        need(repr(t) not in elsewhere and all(n >= 0 for n, _, _ in terms), "it integrates no polynomial")
         parts = (
             (
                 Value({key - {(t, n)}: Fraction(c, n + 1)}, f.bottom),
@@ -426,6 +438,22 @@ def along(algebra: Algebra, gap: str, x: str, low: Any, high: Any, low_open: boo
     return re.sub(rf"\b{x}\b", lambda _: f"({value})", gap)
 
 
+def on_ranges(algebra: Algebra, gap: str, proof: dict[str, Any]) -> str:
+    """Fills the box. Where a range ends at a formula, `gap` comes back in a new symbol."""
+    for x, text in reversed(proof["where"].items()):
+        *formulas, low_open, high_open = ends(text)
+        if all(end is None or re.fullmatch(r"-?\d+(/\d+)?", end) for end in formulas):
+            low, high = (end and rational(end) for end in formulas)
+            need(low is None or high is None or low <= high, "a range is empty")
+            algebra.box[x] = low, high, low_open, high_open
+        else:
+            earlier = proof["where"].keys() - algebra.box.keys() | {"pi", "exp"}
+            need(names(*filter(None, formulas)) <= earlier, "a range ends at a later symbol")
+            need(proof["kind"] in ("identity", "sign"), "its ranges need rational ends")
+            gap = along(algebra, gap, x, *ends(text))
+    return gap
+
+
 def rational(text: str) -> Fraction:
     return Fraction(*map(int, text.split("/")))
 
@@ -448,17 +476,8 @@ def check_tree(algebra: Algebra, gap: str, relation: str, tree: dict[str, Any]) 
             algebra.box[x] = part
             check_tree(algebra, gap, relation, inner)
         algebra.box[x] = whole
-    elif "slant" in tree:  # wherever the formula lies, the two parts cover the range
-        x, at = tree["slant"]
-        algebra.signs(edge := algebra.read(at))  # which shows that it is real
-        need(not edge.bottom and all(e > 0 for key in edge.top for _, e in key), "a cut may have a pole")
-        before = (low, high, low_open, high_open), _, _ = algebra.box[x], algebra.integers, algebra.assumed
-        low, high, algebra.assumed = *(None if end is None else str(end) for end in (low, high)), []
-        for part, inner in zip(
-            [(low, at, low_open, False), (at, high, False, high_open)], tree["parts"], strict=True
-        ):
-            check_tree(algebra, along(algebra, gap, x, *part), relation, inner)
-        algebra.box[x], algebra.integers, algebra.assumed = before
+    elif "slant" in tree:
+        check_slant(algebra, gap, relation, tree)
     elif "guard" in tree:
         algebra.signs(guard := algebra.read(tree["guard"]))  # which shows that it is real
         for sign, inner in zip((-1, 0, 1), tree["parts"], strict=True):
@@ -471,13 +490,8 @@ def check_tree(algebra: Algebra, gap: str, relation: str, tree: dict[str, Any]) 
         total = algebra.add(*(algebra.mul(root, root, weight) for root, weight in pairs))
         need(algebra.is_zero(algebra.sub(algebra.read(gap), total)), "the squares do not add up")
         for (root, _), (_, weight, inner) in zip(pairs, tree["squares"], strict=True):
-            need(
-                all(map(algebra.is_real, symbols(root.top, *map(dict, root.bottom)))),
-                "a square may not be real",
-            )
             # At a pole of a square it follows by continuity, which an integer does not have.
-            poles = [*map(dict, root.bottom), *(named(x).top for key in root.top for x, e in key if e < 0)]
-            need(all(map(algebra.is_nonzero, poles)), "a square may have a pole at an integer")
+            need(all(map(algebra.is_nonzero, algebra.poles(root))), "a square may have a pole at an integer")
             check_tree(algebra, weight, relation, inner)
     elif relation == "=":
         need(algebra.is_zero(algebra.read(gap)), "the two sides differ")
@@ -486,6 +500,19 @@ def check_tree(algebra: Algebra, gap: str, relation: str, tree: dict[str, Any]) 
             algebra.signs(algebra.read(gap)) <= {"<=": {0, 1}, "<": {1}}[relation],
             "a coefficient is negative",
         )
+
+
+def check_slant(algebra: Algebra, gap: str, relation: str, tree: dict[str, Any]) -> None:
+    """Below a polynomial and above it. Wherever that lies, the two parts cover the range."""
+    x, at = tree["slant"]
+    need(not algebra.poles(algebra.read(at)), "a cut may have a pole")
+    before = algebra.box[x], algebra.integers, algebra.assumed
+    low, high = (None if end is None else str(end) for end in algebra.box[x][:2])
+    halves = [(low, at, algebra.box[x][2], False), (at, high, False, algebra.box[x][3])]
+    algebra.assumed = []  # they are about the old x
+    for half, inner in zip(halves, tree["parts"], strict=True):
+        check_tree(algebra, along(algebra, gap, x, *half), relation, inner)
+    algebra.box[x], algebra.integers, algebra.assumed = before
 
 
 def check_witness(algebra: Algebra, gap: str, proof: dict[str, Any]) -> None:
@@ -725,20 +752,9 @@ def check_proof(proof: dict[str, Any], limit: int = MAX_WORK) -> str:
         and not used & {"_a", "_b"},
         "a name is taken",
     )
-    gap = f"({proof['right']}) - ({proof['left']})"
     ranges = ", ".join(f"{'integer ' * (x in algebra.integers)}{x} in {text}" for x, text in where.items())
-    for x, text in reversed(where.items()):
-        *formulas, low_open, high_open = ends(text)
-        if all(end is None or re.fullmatch(r"-?\d+(/\d+)?", end) for end in formulas):
-            low, high = (end and rational(end) for end in formulas)
-            need(low is None or high is None or low <= high, "a range is empty")
-            algebra.box[x] = low, high, low_open, high_open
-        else:
-            need(proof["kind"] in ("identity", "sign"), "its ranges need rational ends")
-            earlier = where.keys() - algebra.box.keys() | {"pi", "exp"}
-            need(names(*filter(None, formulas)) <= earlier, "a range ends at a later symbol")
-            gap = along(algebra, gap, x, *ends(text))
     statement = f"{proof['left']} {relation} {proof['right']}" + f" for {ranges}" * bool(ranges)
+    gap = on_ranges(algebra, f"({proof['right']}) - ({proof['left']})", proof)
     if proof["kind"] in ("witness", "difference"):
         check_witness(algebra, gap, proof)
         return f"it is false that {statement}" + "".join(f"; at {x} = {v}" for x, v in proof["point"].items())

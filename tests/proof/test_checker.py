@@ -35,6 +35,19 @@ def cut(at, *parts):
     return {"cut": ["x", at], "parts": list(parts) or [{}] * 3}
 
 
+def slant(x, at, *parts):
+    return {"slant": [x, at], "parts": list(parts) or [{}] * 2}
+
+
+def squares(*terms):
+    return {"squares": [[root, weight, {}] for root, weight in terms]}
+
+
+RAYS, SQUARE = {"x": "[0, oo)", "y": "[0, oo)"}, {"x": "[0, 1]", "y": "[0, 1]"}
+LINES = {"x": "(-oo, oo)", "y": "(-oo, oo)"}
+PI_50 = "31415926535897932384626433832795028841971693993751"
+
+
 def witness(statement, side, at, integers=""):
     return on(statement, side, integers, kind="witness", point={"x": at})
 
@@ -93,6 +106,38 @@ RIGHT = [
     on("0 <= x**2", "[0, oo)", "x", tree={"squares": [["x", "1", {}]]}),
     on("0 < 1/(x - 2)/(x - 2)", "(3, oo)"),
     proof("exp(2) = exp(1)**2"),
+    proof(f"{PI_50}/10**49 < pi"),
+    proof(f"pi < ({PI_50} + 1)/10**49"),
+    proof("2718281828/10**9 < exp(1)"),
+    proof("exp(-2/3) < 513418/10**6"),
+    proof("2**(1/2) + 3**(1/2) - 5/1000 < pi"),
+    proof("2**(1/3) < 126/100"),
+    proof("0 <= 2**(1/2)*2**(1/2) - 2"),
+    on("0 < (pi - 3)*x + (3 - exp(1))*exp(x)", "[0, 1]"),
+    on("0 <= 2 - x**2", "[-2**(1/2), 2**(1/2)]"),
+    on("0 < x*(pi - x)", "(0, pi)"),
+    on("0 < x - 3", "[pi, oo)"),
+    on("0 < x - pi", "(pi, oo)"),
+    on("0 < exp(1) - x", "(-oo, exp(1))"),
+    on("0 <= x**2 - 2*2**(1/2)*x + 2", "(-oo, oo)", tree=slant("x", "2**(1/2)")),
+    on("0 <= (x - 1/pi)**2", "(-oo, oo)", tree=slant("x", "1/pi")),
+    on("0 <= (x - pi)**2", "(-oo, oo)", tree=squares(("x - pi", "1"))),
+    on("0 < x*(1 - x)", "(0, 1)", tree=slant("x", "1/2")),
+    proof("0 <= 1 - x - y", {"x": "[0, 1]", "y": "[0, 1 - x]"}),
+    proof("0 <= z*(y - z)*(x - y)", {"x": "[0, oo)", "y": "[0, x]", "z": "[0, y]"}),
+    proof("0 <= k*(n - k)", {"n": "[1, oo)", "k": "[0, n]"}, "nk"),
+    proof("0 <= x**2 - x*y + y**2", RAYS, tree=slant("y", "x")),
+    proof(
+        "abs(x - y) = cases(y - x, x - y, 0, y - x)",
+        LINES,
+        tree=slant("y", "x", *[{"cut": ["y", "0"], "parts": [{}] * 2}] * 2),
+    ),
+    on("0 < 1 + x*(x - 1)", "[0, 2]", "x", tree=cut("1", slant("x", "0"), {}, cut("2", {}))),
+    proof("integral(t**2*x + 3/(x + 1), t, 1, y) = x*(y**3 - 1)/3 + 3*(y - 1)/(x + 1)"),
+    proof("integral(integral(s*t, s, 0, 1 - t), t, 0, 1) = 1/24"),
+    proof("integral(integral(t, t, 0, t)*exp(x), t, 0, 1) = exp(x)/6"),
+    on("0 <= x**(-3) - x**(-2)", "(0, 1]"),
+    on("0 <= 1/x - 1/x**2", "[1, oo)"),
     witness("x = pi", "[0, 1]", "0"),
     witness("0 <= x - 1", "(0, 1]", "1/2"),
     witness("0 < x - 1", "(0, 1]", "1"),
@@ -228,6 +273,58 @@ WRONG = [
     on("0 <= -x**2", "[-2, -1]"),
     on("0 <= 1 - 1/x**3", "(0, 1]"),
     on("cases(x, 1, 2, 1) = 1", "(-oo, oo)"),
+    proof(f"pi < {PI_50}/10**49"),
+    proof(f"({PI_50} + 1)/10**49 < pi"),
+    proof("exp(1) < 2718281828/10**9"),
+    proof("2**(1/2) + 3**(1/2) < pi"),
+    proof("0 < 2**(1/2)*2**(1/2) - 2"),
+    proof("0 < (2003*2011)**(1/2) - 2003**(1/2)*2011**(1/2)"),
+    proof("0 < 2003**(1/2)*2011**(1/2) - (2003*2011)**(1/2)"),
+    proof("0 < 3 - exp(pi)"),
+    proof("0 < 3 - 2**pi"),
+    on("0 <= exp(x) - 2", "[0, 1]"),
+    on("0 <= 3 - exp(x)", "[0, 2]"),
+    on("0 <= pi - exp(x)", "[0, 2]"),
+    on("0 <= (1 + x)**(1/2)*(1 + x)**(1/2) - 3/2", "[0, 1]"),
+    on("0 < 2 - x**2", "[-2**(1/2), 1]"),
+    on("0 < x*(pi - x)", "(0, pi]"),
+    on("0 < x*(pi - x)", "[0, pi)"),
+    on("0 <= 3 - x", "[0, pi]"),
+    on("0 <= 4 - x", "[pi, oo)"),
+    on("0 < x - pi", "[pi, oo)"),
+    on("0 <= x", "(-oo, pi]"),
+    on("0 < pi - x", "(-oo, pi]"),
+    on("0 <= x*(pi - x) - x*(pi - x)**2", "[0, pi]"),
+    on("0 <= x", "[0, x]"),
+    on("0 <= x", "[0, y]"),
+    proof("0 <= y", {"y": "[0, x]", "x": "[0, 1]"}),
+    proof("0 <= 1 - x - y", {"x": "[0, 1]", "y": "[0, 2 - x]"}),
+    proof(
+        "0 <= k*(k - n)", {"n": "[1, oo)", "k": "[0, n]"}, "nk", tree={"cut": ["k", "0"], "parts": [{}] * 2}
+    ),
+    proof("0 <= x**2 - 3*x*y + y**2", RAYS, tree=slant("y", "x")),
+    proof("0 <= y - x", RAYS, tree=slant("y", "x")),
+    proof("0 <= x - y", RAYS, tree=slant("y", "x")),
+    on("0 < (x - pi)**2", "(-oo, oo)", tree=slant("x", "pi")),
+    on("0 < x", "[0, 1]", tree=slant("x", "1/2")),
+    on("0 < 1 - x", "[0, 1]", tree=slant("x", "1/2")),
+    on("0 <= 1", "[0, 1]", tree=slant("x", "x/2")),
+    on("0 <= 1", "[0, 1]", tree=slant("x", "I")),
+    on("0 <= 1", "[0, 1]", tree=slant("x", "y")),
+    proof("0 <= 1", SQUARE, tree=slant("x", "1/y")),
+    proof("0 <= 1", SQUARE, tree=slant("x", "1/(y + 1)")),
+    proof("0 <= 1", SQUARE, tree=slant("x", "(1/y)**(1/2)")),
+    on("0 <= x*(x - 4)", "[0, 4]", "x", tree=slant("x", "4", cut("0", {}, {}), {})),
+    proof("0 <= sum(y, x, 0, 0)", SQUARE),
+    proof("0 <= integral(y, x, 0, 1)", SQUARE),
+    on("0 <= x - 1", "[0, oo)", "x", tree={"squares": [["(1/x)**(1/2)", "x*(x - 1)", cut("0", {}, {})]]}),
+    proof("integral(t, t, 0, 1) = 1"),
+    proof("integral(exp(t), t, 0, 1) = exp(t)"),
+    proof("0*integral(exp(t), t, 0, 1) = 0"),
+    proof("0*integral(f(1/(t + 1)), t, 0, 1) = 0"),
+    proof("0*integral(1/(t + 1), t, 0, 1) = 0"),
+    proof("integral(1/t**2, t, -1, 1) = -2"),
+    witness("0 <= x - 1", "[0, pi]", "0"),
 ]
 
 
@@ -263,6 +360,10 @@ def test_a_wrong_proof_fails_although_it_is_sealed(wrong):
         on("x = x", "[1/0, 1]"),
         on("0 <= x", "[0, 1]", tree=cut("1/2", {}, {})),
         on("0 <= 1", "[0, 1]", tree={"guard": "x", "parts": [{}]}),
+        on("0 <= 1", "[0, 1]", tree=slant("x", "1/2", {})),
+        on("x = x", "[0, 1, 2]"),
+        proof("1 < exp(10**4)"),
+        proof("exp(-10**4) < 1"),
     ],
     ids=lambda p: ascii(p["left"][:30]),
 )
