@@ -275,9 +275,12 @@ def _evidence(found: Decision, scope: str | None, summary: str) -> Evidence:
 
 def _scope(words: str, provisos: Any) -> str:
     readings = [proviso for proviso in provisos if proviso.startswith("the limit")]
-    conditions = [proviso for proviso in provisos if proviso not in readings]
-    if len(conditions) > _MAX_PROVISOS or sum(map(len, conditions)) > 80:
-        conditions = ["no divisor is 0"]
+    divisors = [proviso for proviso in provisos if "≠" in proviso]
+    if len(divisors) > _MAX_PROVISOS or sum(map(len, divisors)) > 80:
+        divisors = ["no divisor is 0"]
+    conditions = divisors + [
+        proviso for proviso in provisos if proviso not in readings and "≠" not in proviso
+    ]
     return "; ".join(
         filter(None, (words, *readings, f"where {_text(' and '.join(conditions))}" if conditions else ""))
     )
@@ -332,7 +335,7 @@ def derivation(steps: Any) -> Evidence:
     deciding = [(number, step) for number, step in checked if step.holds is steps.holds]
     proofs = {f"step {number}": step.certificate for number, step in deciding[: None if steps.holds else 1]}
     scope = _scope(
-        steps.scope, list(dict.fromkeys(proviso for _, step in checked for proviso in step.provisos))
+        steps.scope, list(dict.fromkeys(proviso for step in steps.steps for proviso in step.provisos))
     )
     return Evidence(
         holds=steps.holds,

@@ -130,7 +130,10 @@ class Derivation:
             found = replace(found, holds=None, reason=reason)
             self._record(found, formula, why, "each meaning is what its name was declared to be")
         else:
-            self.steps.append(Step(formula, why, KNOWN if known else DEFINITION, True, premise=True))
+            taken = ("each name is what it was declared to be",) * (found.holds is None)
+            self.steps.append(
+                Step(formula, why, KNOWN if known else DEFINITION, True, premise=True, provisos=taken)
+            )
 
     def start(self, expression: sp.Expr, why: str) -> None:
         """Begin a chain of equalities."""
@@ -168,9 +171,10 @@ class Derivation:
         parts = {
             f"condition {j}": self._names.equal(*each.args) for j, each in enumerate(self._conditions, 1)
         }
-        allowed = self._names.meet_their_names(values)
-        if allowed.holds is not True or allowed.certificate:
-            parts["assumptions"] = allowed
+        checks = {"assumptions": self._names.meet_their_names, "values": self._names.are_values}
+        for name, check in checks.items():
+            if (found := check(values)).holds is not True or found.certificate:
+                parts[name] = found
         self._record(
             every(parts.items())[1], _equations(values), why, "substituted, it meets each condition exactly"
         )

@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from qi_verify.errors import InputError
 from qi_verify.proof.bounds import decide_order
 from qi_verify.proof.decision import Decision
+from qi_verify.proof.domains import is_plain
 from qi_verify.proof.premises import decide_meets
 from qi_verify.proof.reading import expression, read
 from qi_verify.proof.regions import NONNEGATIVE, NOUGHT, POSITIVE
@@ -111,9 +112,28 @@ class Names:
         except Open as reason:
             return Decision(None, reason=str(reason))
 
+    def are_values(self, values: Mapping[sp.Expr, Any]) -> Decision:
+        """Whether each relation among them can be met. That is known only of a square root."""
+        found = {}
+        for name in (name for name in values if not (name.is_Symbol or _is_function(name))):
+            if (
+                not (name.is_Pow and name.base in self._roots())
+                or name.base.is_rational
+                or not is_plain(name.base)
+            ):
+                return Decision(None, reason=f"{name} is no unknown; give a value for each symbol")
+            if name.base.is_real:
+                try:
+                    found[str(name)] = decide_order(
+                        0, self._meaning(values[name]), strict=bool(name.base.is_nonzero)
+                    )
+                except (Open, InputError) as reason:
+                    return Decision(None, reason=str(reason))
+        return every(found.items())[1]
+
     def _decided(self, decide: Callable[..., Decision], left: Any, right: Any, **options: Any) -> Decision:
         try:
-            sides = [self._meaning(side) for side in (left, right)]
+            sides = [self._meaning(self._with_bound_roots(side)) for side in (left, right)]
             cases = self._under_relations(sides)
         except Open as reason:
             return Decision(None, reason=str(reason))
@@ -126,17 +146,64 @@ class Names:
             return Decision(
                 None, reason="it fails for some function, but that may not be one that is defined"
             )
+        if found.holds is False and any(phi.is_rational or not is_plain(phi) for phi in self._roots()):
+            return Decision(
+                None, reason="it fails for some root, but that may not be one that its name allows"
+            )
         return found
+
+    def _latest(self) -> dict[sp.Expr, sp.Expr]:
+        return {name: value for group in self._definitions for name, value in group.items()}
+
+    def _roots(self) -> dict[sp.Symbol, sp.Expr]:
+        """Each φ of a relation φ² = u, with its u."""
+        latest = self._latest()
+        squares = (name for name in latest if name.is_Pow and name.base.is_Symbol and name.exp == 2)
+        return {name.base: latest[name] for name in squares if name.base not in latest}
+
+    def _relations(self) -> list[sp.Expr]:
+        """The other relations, each as what is 0."""
+        roots = {phi**2 for phi in self._roots()}
+        others = (
+            name for name in self._latest() if not (name.is_Symbol or _is_function(name) or name in roots)
+        )
+        return [name - self._latest()[name] for name in others]
+
+    def _with_bound_roots(self, side: Any) -> Any:
+        """With the roots written out, if they may move with the variable of a derivative or the like."""
+
+        def plain(formula: Any) -> sp.Expr:
+            return self.unfold(formula, lambda name: name.is_Symbol or _is_function(name))
+
+        roots, relations = self._roots(), self._relations()
+        if not (roots or relations) or not (full := plain(side)).has(*_OPERATORS):
+            return side
+        for operator in full.atoms(*_OPERATORS):
+            bound = {operator.args[1]} if isinstance(operator, sp.Limit) else set(operator.variables)
+            others = operator.args[0].free_symbols - bound
+            tied = [plain(relation).free_symbols for relation in relations]
+            tied += [
+                {phi} | plain(u).free_symbols
+                for phi, u in roots.items()
+                if phi in bound or _has_no_sign(phi, others)
+            ]
+            if any(names & bound and names & others for names in tied):
+                raise Open(
+                    "a relation ties the variable of a derivative, a limit or the like to another symbol"
+                )
+        signed = {
+            phi: (-1 if phi.is_nonpositive else 1) * sp.sqrt(u)
+            for phi, u in roots.items()
+            if not _has_no_sign(phi, {phi})
+        }
+        for _ in signed:  # one root may stand under another
+            full = plain(full.subs(signed, simultaneous=True))
+        return full
 
     def _under_relations(self, sides: list[Any]) -> list[tuple[list[Any], list[Any]]]:
         """The sides and premises of each case: φ² = u makes φ one of ±√u, and other relations stay."""
-        latest = {name: value for group in self._definitions for name, value in group.items()}
-        roots, given = {}, []
-        for name, value in latest.items():
-            if name.is_Pow and name.base.is_Symbol and name.exp == 2 and name.base not in latest:
-                roots[name.base] = self._meaning(value)
-            elif not name.is_Symbol and not _is_function(name):
-                given.append((self._meaning(name - value), NOUGHT))
+        roots = {phi: self._meaning(u) for phi, u in self._roots().items()}
+        given = [(self._meaning(relation), NOUGHT) for relation in self._relations()]
         given += [(u, POSITIVE if phi.is_nonzero else NONNEGATIVE) for phi, u in roots.items() if phi.is_real]
         choices = [[1] if phi.is_nonnegative else [-1] if phi.is_nonpositive else [1, -1] for phi in roots]
         if sum(len(choice) - 1 for choice in choices) > _MAX_ROOTS:
@@ -155,6 +222,10 @@ class Names:
                 (nodes[:2], [(node, allowed) for node, (_, allowed) in zip(nodes[2:], given, strict=True)])
             )
         return cases
+
+
+def _has_no_sign(phi: sp.Symbol, among: set[sp.Symbol]) -> bool:
+    return phi in among and not (phi.is_nonnegative or phi.is_nonpositive)
 
 
 def _is_function(name: sp.Expr) -> bool:

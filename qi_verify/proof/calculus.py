@@ -148,7 +148,9 @@ def _derivative(node: Term, region: Region, mode: Mode) -> Term:
         return rebuilt(body, (rebuilt(node, (body.args[0], x, at)), *body.args[1:]))
     # At an end of the range the derivative is the one from inside.
     inside = region.having(x, changed(region[at], kind="real") if at.op == "symbol" else Range())
-    if at.op == "symbol" and region[at].kind == "integer":
+    if COMPLEX in signs(at, region):
+        inside = region.having(x, Range(kind="complex"))
+    elif at.op == "symbol" and region[at].kind == "integer":
         inside = region.having(x, Range())
     elif not at.symbols and estimate(at):
         inside = region.having(x, Range(at - 1, at + 1))

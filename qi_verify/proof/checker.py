@@ -490,8 +490,11 @@ def check_tree(algebra: Algebra, gap: str, relation: str, tree: dict[str, Any]) 
         total = algebra.add(*(algebra.mul(root, root, weight) for root, weight in pairs))
         need(algebra.is_zero(algebra.sub(algebra.read(gap), total)), "the squares do not add up")
         for (root, _), (_, weight, inner) in zip(pairs, tree["squares"], strict=True):
-            # At a pole of a square it follows by continuity, which an integer does not have.
-            need(all(map(algebra.is_nonzero, algebra.poles(root))), "a square may have a pole at an integer")
+            # At a pole of a square it follows by continuity, which neither an integer nor a branch has.
+            poles = algebra.poles(root)
+            need(
+                all(map(algebra.is_nonzero, poles)) and not (poles and algebra.assumed), "a square has a pole"
+            )
             check_tree(algebra, weight, relation, inner)
     elif relation == "=":
         need(algebra.is_zero(algebra.read(gap)), "the two sides differ")

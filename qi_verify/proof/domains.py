@@ -13,6 +13,17 @@ from qi_verify.proof.splitting import bounded, by_remainder, fixed, restricted
 from qi_verify.proof.terms import Open, Term, symbol, walk
 from qi_verify.proof.writing import written
 
+_PLAIN_FACTS = (
+    "real",
+    "integer",
+    "even",
+    "odd",
+    "positive",
+    "negative",
+    "nonnegative",
+    "nonpositive",
+    "nonzero",
+)
 _MAX_PARTS = 10_000
 Where = Mapping[Any, Any] | None
 Given = Sequence[tuple[Term, Signs]]  # premises: terms, and the signs that they have
@@ -29,6 +40,11 @@ class Domain:
     def admits(self, point: Mapping[Term, Term]) -> bool:
         """Whether a point of a region meets the assumptions that no range expresses, such as being prime."""
         return all(_meets(written(point[x]), x.head) for x in self.symbols)
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the regions hold nothing but the set, apart from 0 for a symbol that is not 0."""
+        return all(is_plain(x.head) for x in self.symbols)
 
     @property
     def provisos(self) -> tuple[str, ...]:
@@ -150,7 +166,7 @@ def _as_set(given: Any, name: Any) -> Any:
         ) from None
     if not listed:
         raise InputError(f"there is nothing to check: the list of values for {name} is empty")
-    for value in (v for v in listed if v.is_number and v.is_finite and not _meets(v, name)):
+    for value in (v for v in listed if v.is_finite and _is_ruled_out(v, name)):
         kind = "no integer" if name.is_integer and not value.is_integer else "not allowed"
         raise InputError(f"{value} is {kind}, and the statement is for {declared(name)}; leave it out")
     if isinstance(given, set | frozenset):
@@ -173,7 +189,7 @@ def _within(region: Region, x: Term, given: Any) -> list[Region]:
         return [
             part
             for value in given
-            if _meets(value, x.head) or not value.is_number
+            if not _is_ruled_out(value, x.head)
             for part in fixed(region, x, read(value))
         ]
     if isinstance(given, sp.Intersection):
@@ -225,6 +241,20 @@ def _ending(region: Region, x: Term, side: int, at: Term, is_open: bool) -> list
 
 def _meets(value: Any, name: Any) -> bool:
     return all(getattr(value, f"is_{fact}") == wanted for fact, wanted in name.assumptions0.items())
+
+
+def is_plain(name: Any) -> bool:
+    """Whether a kind, a sign and a parity say all that was assumed of a symbol."""
+    plain = {fact: name.assumptions0[fact] for fact in _PLAIN_FACTS if name.assumptions0.get(fact)}
+    return bool(sp.Symbol("x", **plain).assumptions0 == name.assumptions0)
+
+
+def _is_ruled_out(value: Any, name: Any) -> bool:
+    """Where SymPy cannot tell, the value stays in the set."""
+    facts = name.assumptions0.items()
+    return bool(value.is_number) and any(
+        getattr(value, f"is_{fact}") is (not wanted) for fact, wanted in facts
+    )
 
 
 def declared(name: Any, kind: str = "complex") -> str:

@@ -34,7 +34,7 @@ from qi_verify.proof.pieces import Mode, over_cases
 from qi_verify.proof.reading import read
 from qi_verify.proof.regions import Region, simplest
 from qi_verify.proof.signs import signs
-from qi_verify.proof.splitting import holds, points
+from qi_verify.proof.splitting import holds, points, restricted
 from qi_verify.proof.terms import Open, Term, substitute, term
 from qi_verify.proof.writing import written
 
@@ -101,7 +101,10 @@ class _Search:
 
     def supremum(self) -> Supremum:
         candidates: list[Candidate] = []
-        for region in self.domain.regions:
+        regions = self.domain.regions
+        for x in (x for x in self.domain.symbols if x.head.is_nonzero):
+            regions = [p for r in regions for side in (-1, 1) for p in restricted(r, x, frozenset({side}))]
+        for region in regions:
             for found in over_cases([self.f], region, self._case, Mode(rough=True)):
                 if isinstance(found, Open):
                     raise found
@@ -132,6 +135,8 @@ class _Search:
 
     def _result(self, lower: Any, upper: Any, exact: Any) -> Supremum:
         assert self.best is not None
+        if not (self.domain.is_exact or (self.best.attained and self.domain.admits(self.best.place))):
+            raise Open("it is greatest where the assumptions of a symbol may not hold")
         place = {x.head: written(self.best.place[x]) for x in self.domain.symbols}
         return Supremum(lower, upper, exact, place, self.best.attained, str(self.domain))
 

@@ -7,12 +7,11 @@ import sympy as sp
 from qi_verify.errors import InputError
 from qi_verify.proof.bounds import decide_order
 from qi_verify.proof.decision import Decision
-from qi_verify.proof.domains import declared
-from qi_verify.proof.enclosures import ball
+from qi_verify.proof.domains import declared, is_plain
 from qi_verify.proof.reading import read
 from qi_verify.proof.regions import COMPLEX, Region
 from qi_verify.proof.signs import signs
-from qi_verify.proof.terms import Open, call
+from qi_verify.proof.terms import Open, Term, call, walk
 from qi_verify.proof.zero import decide_identity, every
 
 _ORDERS = (
@@ -24,7 +23,7 @@ _ORDERS = (
 
 
 def decide_meets(name: Any, value: Any) -> Decision:
-    """For a sign, for being an integer, even or odd, and for being real or not 0 if `value` is a number."""
+    """For each assumption. Those that no range expresses, such as being prime, need a number."""
     facts, found = name.assumptions0, []
     try:
         node = read(value)
@@ -36,17 +35,34 @@ def decide_meets(name: Any, value: Any) -> Decision:
         whole = (node - int(bool(facts.get("odd")))) / (2 if facts.get("even") or facts.get("odd") else 1)
         if not Region().is_integer(whole):
             found.append(decide_identity(call("floor", whole), whole))
-    if not node.symbols and "function" not in node.ops:
-        number = sp.Rational(node.head) if node.op == "number" else None
-        if number is not None and any(
-            getattr(number, f"is_{fact}") != wanted for fact, wanted in facts.items()
-        ):
-            found.append(Decision(False))
-        elif facts.get("real") and COMPLEX in signs(node):
-            found.append(
-                Decision(False) if ball(node).imag != 0 else Decision(None, reason="it may not be real")
-            )
+    if node.op == "number":
+        number = sp.Rational(node.head)
+        found += [
+            Decision(False) for fact, wanted in facts.items() if getattr(number, f"is_{fact}") != wanted
+        ]
+    elif facts.get("real") and not found:
+        found.append(_is_real(node))
+    if node.op != "number" and facts.get("nonzero") and 0 in signs(node) and _is_real(node).holds:
+        found.append(decide_order(0, node**2, strict=True))
+    if node.op != "number" and not is_plain(name) and not _is_rational(name, node):
+        found.append(Decision(None, reason=f"it cannot tell whether the value suits {declared(name)}"))
     verdict = every((str(j), each) for j, each in enumerate(found))[1]
     if verdict.holds is False:
         return Decision(False, {"premise": declared(name).removeprefix("any "), **verdict.witness})
     return verdict
+
+
+def _is_real(node: Term) -> Decision:
+    if COMPLEX not in signs(node):
+        return Decision(True)
+    if "function" in node.ops or any(Region()[x].kind == "complex" for x in node.symbols):
+        return Decision(None, reason="it may not be real")
+    return decide_identity(call("im", node), 0, strict=False, certify=False)
+
+
+def _is_rational(name: Any, node: Term) -> bool:
+    """Whether no more is asked than a rational number, and the form of `node` shows one."""
+    plain = (part.op in ("number", "symbol", "add", "mul", "power") for part in walk(node))
+    whole = (part.args[1].whole is not None for part in walk(node) if part.op == "power")
+    rational = all(plain) and all(whole) and all(x.head.is_rational for x in node.symbols)
+    return rational and bool(name.is_rational) and not (name.is_prime or name.is_composite)

@@ -106,8 +106,14 @@ def _read(e: Any, depth: int) -> Term:
     raise Open(f"it does not know {type(e).__name__}")
 
 
+def _plain(name: Any) -> Any:
+    if not isinstance(name, sp.Symbol):
+        raise Open(f"{name} is used as a variable, but is no symbol")
+    return name
+
+
 def _bound(op: str, body: Term, name: Any, places: list[Term], depth: int, head: Any = None) -> Term:
-    own = variable(str(name), depth, integer=op in ("sum", "product"))
+    own = variable(str(_plain(name)), depth, integer=op in ("sum", "product"))
     return call(op, substitute(body, {symbol(name): own}), own, *places, head=head)
 
 
@@ -138,7 +144,7 @@ def _limit(e: Any, depth: int) -> Term:
 def _derivative(e: Any, depth: int) -> Term:
     body = _read(e.expr, depth + len(e.variable_count))
     for j, (name, order) in enumerate(e.variable_count):
-        if not (name.is_Symbol and order.is_Integer):
+        if not (isinstance(name, sp.Symbol) and order.is_Integer):
             raise Open("a derivative needs a symbol, and a number for its order")
         body = _bound(
             "derivative", body, name, [symbol(name)], depth + len(e.variable_count) - 1 - j, int(order)
@@ -149,7 +155,7 @@ def _derivative(e: Any, depth: int) -> Term:
 def _substitution(e: Any, depth: int) -> Term:
     if any(at.has(*e.variables[j + 1 :]) for j, at in enumerate(e.point)):
         raise Open("a value in Subs holds one of its later variables; nest them in the order that is meant")
-    values = {symbol(name): _read(at, depth) for name, at in zip(e.variables, e.point, strict=True)}
+    values = {symbol(_plain(name)): _read(at, depth) for name, at in zip(e.variables, e.point, strict=True)}
     return substitute(_read(e.expr, depth), values)
 
 

@@ -13,7 +13,7 @@ from qi_verify.proof.normal import Normaliser, normal_form, vanishes
 from qi_verify.proof.parts import parts_of
 from qi_verify.proof.pieces import BRANCHING, hazards, settled
 from qi_verify.proof.reading import Y, variable
-from qi_verify.proof.regions import COMPLEX, NOUGHT, REAL, Range, Region, Split
+from qi_verify.proof.regions import COMPLEX, NOUGHT, POSITIVE, REAL, Range, Region, Split
 from qi_verify.proof.rings import expanded, powers_of
 from qi_verify.proof.signs import signs
 from qi_verify.proof.terms import (
@@ -96,9 +96,9 @@ class _Expansion:
         if op in ("add", "mul"):
             return reduce(self.add if op == "add" else self.mul, map(self.series, args))
         if op in ("cases", "abs", "sign"):
-            guard, *values = branches(node)
-            return self.series(values[1 + self.sign(self.series(guard))])
+            return self.series(self._branch(node))
         if op == "turn":
+            self._require_real(args[0])
             return Series({}, _NONE)
         if op == "binomial":
             return self.series(in_factorials(node))
@@ -124,7 +124,29 @@ class _Expansion:
             return self._power(u, args[0], args[1])
         if op == "sinc" and not node.head:
             return self.series(call("sin", args[0]) / args[0])
-        return self.exp(u) if op == "exp" else self.log(u) if op == "log" else self._function(node, u)
+        return self.exp(u) if op == "exp" else self.log(args[0]) if op == "log" else self._function(node, u)
+
+    def _branch(self, node: Term) -> Term:
+        guard, *values = branches(node)
+        self._require_real(guard)
+        return values[1 + self.sign(self.series(guard))]
+
+    def _require_real(self, node: Term) -> None:
+        """For all small t. The terms of its series do not tell, since an imaginary part may lie past them."""
+        if self.x not in node.symbols or node is self.x:
+            real = all(COMPLEX not in signs(c, self.region) for c in self.series(node).terms.values())
+        elif node.op in ("cases", "abs", "sign"):
+            return self._require_real(self._branch(node))
+        else:
+            for arg in node.args:
+                self._require_real(arg)
+            whole = node.op == "power" and self.region.is_integer(node.args[1])
+            real = (
+                not has_a_cut(node) or whole or node.op == "atan" or self.sign(self.series(node.args[0])) > 0
+            )
+            real &= node.op != "turn" and (node.op != "function" or COMPLEX not in signs(node, self.region))
+        if not real:
+            raise Open("a value on the way to the limit may not be real")
 
     def _cut(self, terms: Powers, order: Fraction | float, growth: Powers) -> Series:
         if terms and max(terms) >= (end := min(terms) + self.length):
@@ -215,15 +237,16 @@ class _Expansion:
         if exponent.op != "number":
             if self.integer and self.sign(u) < 0 and self.region.is_integer(exponent):
                 return self.mul(Series({}, _NONE), self.series((-base) ** exponent))  # ±1 is bounded
-            return self.exp(self.mul(self.series(exponent), self.log(u)))
+            return self.exp(self.mul(self.series(exponent), self.log(base)))
         if exponent.whole is None and self.sign(u) <= 0:
             raise Open("it takes a root of what is not positive")
         p, c, h = self._relative(u)
         first = Series({p * exponent.head: c**exponent}, growth=_sum({}, u.growth, exponent))
         return self.mul(first, self._taylor(Y**exponent, ONE, h))
 
-    def log(self, u: Series) -> Series:
-        sign = self.sign(u)
+    def log(self, node: Term) -> Series:
+        if (sign := self.sign(u := self.series(node))) < 0:
+            self._require_real(node)
         p, c, h = self._relative(u)
         # Along the real axis the logarithm of a negative number is smooth, too.
         first = call("log", sign * c) + p * self.log_t + (sign < 0) * call("i") * PI
@@ -266,6 +289,7 @@ class _Expansion:
             at, small = u.terms.get(_NONE, ZERO), Series({p: c for p, c in u.terms.items() if p > 0}, u.order)
             if self.log_t not in at.symbols:
                 if op == "floor" and at.op == "number":
+                    self._require_real(arg)
                     return _plain(call(op, at) - (at.whole is not None and self.sign(small) < 0))
                 if op in ("rgamma", "psi") and at.whole is not None and -100 < at.whole <= 0:
                     above = call(op, arg + 1, head=node.head)  # on to where Γ has no pole
@@ -275,6 +299,7 @@ class _Expansion:
                     op not in ("rgamma", "psi") or signs(call("rgamma", at), self.region) <= REAL - NOUGHT
                 ):
                     return self._taylor(call(op, Y, head=node.head), at, small)
+        self._require_real(arg)
         if op in ("sin", "cos", "floor"):
             return self.add(Series({}, _NONE), given if op == "floor" else _plain(ZERO))
         top = self._leading(given.growth)
@@ -321,6 +346,8 @@ def _is_continuous(node: Term, x: Term, at: Term, region: Region) -> bool:
     if at.op == "infinity" or not node.ops <= _CONTINUOUS or "undefined" in substitute(node, {x: at}).ops:
         return False
     wanted = hazards(node, real=True) + [(p.args[0], REAL) for p in walk(node) if p.op == "atan"]
+    bases = (p.args[0] for p in walk(node) if has_a_cut(p) and p.op != "atan")
+    wanted += [(u, POSITIVE) for u in bases if COMPLEX in signs(u, region)]  # it may come from below its cut
     near = ((signs(substitute(part, {x: at}), region), allowed) for part, allowed in wanted)
     return all(found <= (allowed if allowed == REAL else allowed - NOUGHT) for found, allowed in near)
 

@@ -254,6 +254,10 @@ def _decompositions(ring: Ring, polynomial: Polynomial, box: Box) -> Iterator[li
             yield [(ring.atoms[j] ** half + b / (2 * a), a), (ONE / (2 * a), a * (4 * a * c - b * b))]
     if pairs := _binomial_squares(ring, polynomial):
         yield pairs
+    constant = fraction(polynomial(*[rational(0)] * polynomial.context().nvars()))
+    rest = ring.term(polynomial - rational(constant))  # a margin may hide that the rest has a square factor
+    if constant > 0 and any(n > 1 and len(part.symbols) > 1 for part, n in factorised(rest)[1]):
+        yield [(ONE, rest), (ONE, term(constant))]
 
 
 def _binomial_squares(ring: Ring, polynomial: Polynomial) -> list[tuple[Term, Term]]:

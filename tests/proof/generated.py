@@ -233,7 +233,78 @@ def signs(draw):
     return bound(draw, touching, at, {x: UNIT})
 
 
-KINDS = {kind.__name__: kind() for kind in (algebra, pieces, sums, integrals, limits, signs)}
+@st.composite
+def series(draw):
+    a, m, b, kind = draw(positive), draw(st.integers(1, 4)), draw(positive), draw(st.integers(0, 4))
+    if kind == 0:  # partial fractions leave the first m terms
+        total = sp.Sum(m / ((k + a) * (k + a + m)), (k, 0, sp.oo))
+        return equation(draw, total, sum(1 / (j + a) for j in range(m)))
+    if kind == 1:  # shifted hats reproduce lines
+        line = [draw(small), draw(nonzero)]
+        total = sp.Sum(polynomial(line, a * k) * sp.Max(0, 1 - abs(x / a - k)), (k, -sp.oo, sp.oo))
+        return equation(draw, total, polynomial(line), symbol=x)
+    if kind == 2:
+        value = math.prod((n + a + j) / (a + j) for j in range(1, m + 1))
+        return equation(draw, sp.Product((k + a + m) / (k + a), (k, 1, n)), value, symbol=n)
+    if kind == 3:  # the Fourier transform of exp(−b|t|), turned round
+        total = sp.Integral(sp.cos(y * x) / (x**2 + b**2), (x, -sp.oo, sp.oo))
+        return equation(draw, total, sp.pi * sp.exp(-b * abs(y)) / b, symbol=y)
+    nodes = sorted(draw(st.sets(small, min_size=m + 1, max_size=m + 1)))
+    f = sp.Function("f")  # a divided difference tends to a derivative
+    stencil = sum(f(x + u * c) / math.prod(u - v for v in nodes if v != u) for u in nodes)
+    return equation(
+        draw, sp.Limit(stencil / c**m, c, 0), sp.Derivative(f(x), x, m) / math.factorial(m), symbol=x
+    )
+
+
+@st.composite
+def regions(draw):
+    a, b, gap = draw(positive), draw(positive), draw(tiny) * draw(st.sampled_from([-1, 0, 1]))
+    root, triangle = sp.sqrt(draw(st.sampled_from([2, 3, 6]))), {x: UNIT, y: sp.Interval(0, 1 - x)}
+    touching, where = draw(
+        st.sampled_from(
+            [
+                (a * (1 - x - y) + b * x * y, triangle),
+                (a * x**3 + a * y**3 - a * x * y * (x + y) + b * x * y * (x - y) ** 2, {x: UNIT, y: UNIT}),
+                ((root - x) * (x + a), {x: sp.Interval(0, root)}),
+                ((x - root) ** 2 * (x + a), {x: sp.Interval(0, 3)}),
+                (a * (x - y) * (sp.pi - x), {y: UNIT, x: sp.Interval(y, sp.pi)}),
+            ]
+        )
+    )
+    return Statement(at_most, gap, sp.expand(touching), where, bool(gap <= 0))
+
+
+@st.composite
+def nests(draw):
+    """Equal formulas stay equal inside any other. The sides of two true identities go into a random one."""
+    true = st.one_of(algebra(), pieces()).filter(lambda statement: statement.true)
+    first, second = draw(true), draw(true)
+    sides = draw(st.sampled_from(_JOINS))(first[1:3], second[1:3])
+    a, b = draw(nonzero), draw(small)
+    for wrap in draw(st.lists(st.sampled_from(_WRAPS), max_size=2)):
+        sides = [wrap(side, a, b) for side in sides]
+    return equation(draw, *sides, symbol=y)
+
+
+_JOINS = [
+    lambda u, v: [u[0] + v[1], u[1] + v[0]],
+    lambda u, v: [u[0] * v[0], u[1] * v[1]],
+    lambda u, v: [u[0] - u[1] + v[0], v[1]],
+]
+_WRAPS = [
+    lambda u, a, b: a * u + b,
+    lambda u, a, b: sp.exp(u / 100),
+    lambda u, a, b: sp.Subs(u, x, a * x + b),
+    lambda u, a, b: sp.Sum(sp.Subs(u, x, x + k), (k, 0, 1)),
+    lambda u, a, b: sp.Limit(u, x, b),
+    lambda u, a, b: sp.Piecewise((u, x > b), (a, True)),
+    lambda u, a, b: u / (1 + u**2),
+]
+KINDS = {
+    kind.__name__: kind()
+    for kind in (algebra, pieces, sums, integrals, limits, signs, series, regions, nests)
+}
 
 
 def outcome(statement):
@@ -243,9 +314,9 @@ def outcome(statement):
     return "undecided" if evidence.holds is None else "right" if evidence.holds is statement.true else "wrong"
 
 
-def judged(kind, count, start=0):
-    """Distinct statements of a kind, each with its outcome. A seed always gives the same."""
-    found = {}
+def judged(kind, count, start=0, seen=None):
+    """Statements of a kind that are not `seen` yet, each with its outcome. A seed always gives the same."""
+    found, seen = [], set() if seen is None else seen
 
     @seed(start)
     @settings(
@@ -257,17 +328,19 @@ def judged(kind, count, start=0):
     )
     @given(KINDS[kind])
     def collect(statement):
-        found.setdefault(repr(statement[1:]), statement)
+        if (key := repr(statement[1:])) not in seen:
+            seen.add(key)
+            found.append(statement)
 
     collect()
-    return ((statement, outcome(statement)) for statement in found.values())
+    return ((statement, outcome(statement)) for statement in found)
 
 
 if __name__ == "__main__":
-    total = Counter()
+    total, seen = Counter(), set()
     for start in range(1, 1000):
         for kind in KINDS:
-            for statement, result in judged(kind, 100, start):
+            for statement, result in judged(kind, 100, start, seen):
                 total[result] += 1
                 total["true"] += statement.true
                 if result != "right":

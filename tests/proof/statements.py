@@ -9,6 +9,8 @@ n, m = sp.symbols("n m", integer=True, positive=True)
 k, j = sp.symbols("k j", integer=True)
 NAMES = vars(sp) | {str(s): s for s in (x, y, z, a, b, t, c, p, n, m, k, j)}
 NAMES |= {"R": sp.Rational, "D": sp.Derivative, "C": sp.binomial, "f": sp.Function("f"), "w": sp.Symbol("w")}
+NAMES |= {"g": sp.Function("g"), "u": sp.Symbol("u", real=True)}
+NAMES |= {name: sp.Symbol(name, positive=True) for name in "hq"}
 NAMES |= {"hat": sp.Piecewise((0, x < -1), (1 + x, x < 0), (1 - x, x < 1), (0, True))}
 NAMES |= {"unit": {x: sp.Interval(0, 1)}, "half": {x: sp.Interval(0, sp.oo)}}
 NAMES |= {"square": {x: sp.Interval(0, 1), y: sp.Interval(0, 1)}, "e": sp.Symbol("e", even=True)}

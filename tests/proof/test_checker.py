@@ -45,6 +45,7 @@ def squares(*terms):
 
 RAYS, SQUARE = {"x": "[0, oo)", "y": "[0, oo)"}, {"x": "[0, 1]", "y": "[0, 1]"}
 LINES = {"x": "(-oo, oo)", "y": "(-oo, oo)"}
+PI_70 = "31415926535897932384626433832795028841971693993751058209749445923078164/10**70"
 PI_50 = "31415926535897932384626433832795028841971693993751"
 
 
@@ -108,7 +109,17 @@ RIGHT = [
     proof("exp(2) = exp(1)**2"),
     proof(f"{PI_50}/10**49 < pi"),
     proof(f"pi < ({PI_50} + 1)/10**49"),
+    proof(f"{PI_70}*(1 - 25/10**61) < pi"),
     proof("2718281828/10**9 < exp(1)"),
+    proof("abs(3 - pi) = pi - 3"),
+    proof("0 < exp(10**4)"),
+    proof("1 < exp(2302)"),
+    proof("exp(-2300) < 1"),
+    proof("2**5000 = 4**2500"),
+    proof("(1999*2003)**n = 1999**n*2003**n"),
+    proof("0 <= y", {"x": "[1, 2]", "y": "[0, pi*exp(1)*x]"}),
+    on("0 < x", "(0, 1]", tree=slant("x", "1/2")),
+    telescoping("(k - 1)*rgamma(k + 1)", "-rgamma(n + 1)", "-k*rgamma(k + 1)", low="0"),
     proof("exp(-2/3) < 513418/10**6"),
     proof("2**(1/2) + 3**(1/2) - 5/1000 < pi"),
     proof("2**(1/3) < 126/100"),
@@ -325,6 +336,16 @@ WRONG = [
     proof("0*integral(1/(t + 1), t, 0, 1) = 0"),
     proof("integral(1/t**2, t, -1, 1) = -2"),
     witness("0 <= x - 1", "[0, pi]", "0"),
+    on(
+        "0 <= cases(-x**2, 1, -1, 1)",
+        "[-1, 1]",
+        tree={"guard": "-x**2", "parts": [{}, squares(("1/x", "-x**2")), {}]},
+    ),
+    on("abs(1/(x + 1)) = 0", "[-2, 0]"),
+    on("0 <= x - 3 - (x + 1)**(1/2)*(x + 1)**(1/2)", "[5, oo)"),
+    on("0 < x", "[0, 1)", tree=slant("x", "1/2")),
+    on("0 < 1 - x", "(0, 1]", tree=slant("x", "1/2")),
+    proof(f"{PI_70}*(1 - 15/10**61) < pi"),  # true, but closer than the checker tells
 ]
 
 
@@ -362,8 +383,8 @@ def test_a_wrong_proof_fails_although_it_is_sealed(wrong):
         on("0 <= 1", "[0, 1]", tree={"guard": "x", "parts": [{}]}),
         on("0 <= 1", "[0, 1]", tree=slant("x", "1/2", {})),
         on("x = x", "[0, 1, 2]"),
-        proof("1 < exp(10**4)"),
-        proof("exp(-10**4) < 1"),
+        proof("1 < exp(2303)"),
+        proof("exp(-2301) < 1"),
     ],
     ids=lambda p: ascii(p["left"][:30]),
 )
@@ -377,6 +398,40 @@ def test_the_work_for_one_proof_is_limited():
     assert checker.check_proof(power, 3000)
     with pytest.raises(checker.Unreadable, match="more arithmetic"):
         checker.check_proof(power, 300)
+
+
+@pytest.mark.parametrize(
+    ("cheap", "dear"),
+    [
+        ("2**999*2**999 = 4**999", "(2**999)**999 = 0"),
+        ("rgamma(300) = rgamma(300)", "rgamma(6000) = 0"),
+        ("rgamma(x + 20) = rgamma(20 + x)", "rgamma(x + 101)*0 + rgamma(x + 102)*0 + rgamma(x + 103)*0 = 0"),
+        ("sum(x**k, k, 1, 20)*0 = 0", "sum(sum(x**k, k, 1, 3), j, 1, 3000)*0 = 0"),
+        ("sum(f(k), k, 1, 20)*0 = 0", "sum(f(k), k, 1, 200)*0 = 0"),
+        ("0 < 1000 - sum(exp(k), k, 1, 5)", "0 < 10**200 - sum(exp(k), k, 1, 400)"),
+        ("integral(f(x), t, 0, 1) = f(x)", "sum(integral(f(sum(x**j, j, 1, 30)), t, 0, 1), k, 1, 99)*0 = 0"),
+    ],
+)
+def test_every_kind_of_work_counts_towards_the_limit(cheap, dear):
+    assert checker.check_proof(on(cheap, "[1, 2]"), 30_000)
+    with pytest.raises(checker.Unreadable, match="more arithmetic"):
+        checker.check_proof(on(dear, "[1, 2]"), 30_000)
+
+
+def test_slanted_cuts_cannot_blow_a_formula_up():
+    tree = {}
+    for _ in range(40):
+        tree = slant("x", "y", tree, {})
+    for statement in ("0 <= x", "0 <= " + "+".join(["x"] * 200)):
+        with pytest.raises(checker.Unreadable):
+            checker.check_proof(proof(statement, SQUARE, tree=tree | {"parts": [tree, {}]}), 50)
+
+
+def test_the_limits_are_those_that_the_format_states():
+    page = " ".join((Path(__file__).parents[2] / "docs/formats/certificates.md").read_text("utf-8").split())
+    assert f"{checker.MAX_BYTES:,} bytes, a formula {checker.MAX_TEXT:,} characters" in page
+    assert f"an exponent {checker.MAX_POWER:,}. One proof may take {checker.MAX_WORK:,} products" in page
+    assert checker.Algebra({}, set(), 0).read("x" * checker.MAX_TEXT).top
 
 
 def test_a_statement_is_printed_with_its_set():

@@ -30,6 +30,9 @@ SHARP = {
     "a line errs by 1/8": constant(LINEAR, "0 1/2 1", [WHOLE] * 2, "1/8", order=2),
     "or by 1/2 of the slope": constant(LINEAR, "0 1/2 1", [WHOLE] * 2, "1/2", order=1),
     "its slope errs by 1/2": constant(LINEAR, "0 1", [WHOLE] * 2, "1/2", order=2, derivative=1),
+    "an unused site changes nothing": constant(
+        LINEAR | {"5": ["0"]}, "0 1", [WHOLE] * 3, "1/2", order=2, derivative=1
+    ),
     "boxes change nothing": constant(LINEAR, "0 1/2 1", [[["1/3", None], ["1", None]]] * 2, "1/8", order=2),
     "a line errs by 3 at 3": constant(LINEAR, "1 3", [WHOLE] * 2, 3, order=2),
     "a parabola errs by 4 at -3": constant(QUADRATIC, "-3 -1", [WHOLE] * 3, 4, order=3),
@@ -72,6 +75,11 @@ def test_the_statement_names_the_constant_and_the_weights():
         # F = 2s − x, for which it is 1 − x + x²/2: the bound with a pivot is exact for a line.
         ([["0", "-1"], ["2", "0"]], "1/4", ("7/8", "1")),
         ([["-1", "1"], ["2", "0"]], "1/4", ("7/8", "1")),
+        # F = 4s − 2 + x(1 − x), for which it is 1 + x²(1 − x)²/4. Its Bernstein coefficients reach 25/24.
+        ([["-2", "1", "-1"], ["4", "0", "0"]], "1/2", ("1", "25/24")),
+        # F = 4s − 2 + x², where the pivot gives 3/4 + x²/2 at the ends and the bound 1 + x⁴/4.
+        ([["-2", "0", "1"], ["4", "0", "0"]], "1/4", ("5/4", "5/4")),
+        ([["1", "4", "-4"]], None, ("1", "7/3")),
         # F = s² + s − 3/4 has its zero at the pivot, and the integral 1/2.
         ([["-3/4", "0"], ["1", "0"], ["1", "0"]], "1/2", ("1/2", "1/2")),
     ],

@@ -31,6 +31,10 @@ R, unit = sp.Rational, NAMES["unit"]
         ("Limit(Abs(x)/x, x, 0, '-'), -1", "these numbers; the limit from the left"),
         ("Sum(k, (k, 1, w)), w*(w + 1)/2", "any integer w"),
         ("Limit(1/x, x, oo), 0", "these numbers"),
+        ("Sum(k, (k, 1, x)), x, unit", "x in [0, 1]; where x is an integer"),
+        ("x**2, x, {x: {0, 1}}", "x in {0, 1}"),
+        ("D(log(w), w), 1/w", "any w; where w ≠ 0 and no branch cut is crossed"),
+        ("D(log(x + I), x), 1/(x + I)", "any real x; where x + I ≠ 0"),
         ("(a**2 - b**2)/(a - b), a + b", "any real a, any real b; where a - b ≠ 0"),
         ("(w**2 - 1)/(w - 1), w + 1", "any w; where w - 1 ≠ 0"),
         ("x**n*c, c*x**n, {x: Interval.Ropen(0, oo)}", "any positive c, any positive integer n, x in [0, ∞)"),
@@ -171,6 +175,21 @@ def test_an_enclosed_maximum_holds_the_value_that_mpmath_finds(row, near, width)
     assert float(found) == pytest.approx(float(top))
 
 
+def test_a_case_that_is_only_sampled_may_beat_one_that_is_exact():
+    found = maximum(*arguments("Piecewise((1, x > 2), (5, cos(x) > x), (0, True)), {x: Interval(0, 3)}"))
+    assert (found.lower, found.upper, found.exact) == (5, 5, 5)
+
+
+def test_a_maximum_keeps_to_the_assumptions_of_its_symbols():
+    prime, whole = sp.Symbol("p", prime=True), sp.Symbol("j", integer=True, nonzero=True)
+    assert maximum(-(whole**2)).exact == -1
+    assert maximum(-(sp.Symbol("r", nonzero=True) ** 2)).attained is False
+    assert maximum(prime, {prime: sp.Interval(2, 11)}).exact == 11
+    for f, where in ((prime, {prime: sp.Interval(2, 10)}), (-1 / prime, None)):
+        with pytest.raises(InputError, match="assumptions"):
+            maximum(f, where)
+
+
 def test_a_maximum_on_a_box():
     found = maximum(*arguments("x*y*(1 - x - y), square"), width=1e-6)
     assert found.lower <= R(1, 27) <= found.upper <= found.lower + R(1, 10**6)
@@ -195,6 +214,7 @@ def test_a_value_is_given_only_if_it_is_surely_not_zero():
 
 
 phi, psi, f = sp.Symbol("phi", positive=True), sp.Symbol("psi", real=True), sp.Function("f")
+q, r, D = sp.Symbol("q", rational=True), sp.Symbol("r", nonzero=True), sp.Derivative
 STEPS = {
     "a name is not believed": (False, lambda d: (d.define({phi: x**2 - c**2}, ""), d.positive(phi, ""))),
     "nor what SymPy made of it": (None, lambda d: (d.define({phi: x}, ""), d.identity(abs(phi), x, ""))),
@@ -224,6 +244,37 @@ STEPS = {
         None,
         lambda d: (d.define({a: b}, ""), d.identity((a**2 - b**2) / (a - b), 2 * b, "")),
     ),
+    "a root that moves": (
+        True,
+        lambda d: (d.define({phi**2: x**2 + c**2}, ""), d.identity(D(phi, x), x / phi, "")),
+    ),
+    "is no constant": (False, lambda d: (d.define({phi**2: x**2 + c**2}, ""), d.identity(D(phi, x), 0, ""))),
+    "nor one of either sign": (
+        None,
+        lambda d: (d.define({psi**2: x**2 + c}, ""), d.identity(D(psi, x), 0, "")),
+    ),
+    "a relation that moves": (None, lambda d: (d.define({x * a: 1}, ""), d.identity(D(x * a, x), 0, ""))),
+    "one that does not": (True, lambda d: (d.define({b * a: 1}, ""), d.identity(D(x * a * b, x), 1, ""))),
+    "a root that is whole": (None, lambda d: (d.define({n**2: x}, ""), d.at_most(1, x, ""))),
+    "a meaning that is not real": (
+        None,
+        lambda d: (d.define({x: sp.I * a}, ""), d.identity(abs(x) ** 2, -(a**2), "")),
+    ),
+    "an imaginary solution": (
+        False,
+        lambda d: (d.require([(x**2, -c)], ""), d.solution({x: sp.sqrt(-c)}, "")),
+    ),
+    "one that may be": (False, lambda d: (d.require([(x**2, a)], ""), d.solution({x: sp.sqrt(a)}, ""))),
+    "an irrational one": (None, lambda d: (d.require([(q**2, 2)], ""), d.solution({q: sp.sqrt(2)}, ""))),
+    "a rational one": (True, lambda d: (d.require([(q * n, k)], ""), d.solution({q: k / n}, ""))),
+    "a solution that is 0": (False, lambda d: (d.require([(r * x, x**2)], ""), d.solution({r: x}, ""))),
+    "one that never is": (
+        True,
+        lambda d: (d.require([(r + 1, -(x**2))], ""), d.solution({r: -1 - x**2}, "")),
+    ),
+    "a relation for a solution": (None, lambda d: (d.require([(k**2, 2)], ""), d.solution({k**2: 2}, ""))),
+    "a square for one": (True, lambda d: (d.require([(x**4, c**2)], ""), d.solution({x**2: c}, ""))),
+    "a negative square": (False, lambda d: (d.require([(x**4, c**2)], ""), d.solution({x**2: -c}, ""))),
     "a zero function": (False, lambda d: d.nonzero(x * (x + 1) - x**2 - x, "")),
     "another function": (True, lambda d: d.nonzero(x * (x + 1), "")),
 }
@@ -235,4 +286,15 @@ def test_a_derivation_keeps_to_its_definitions_and_premises(name):
     write(steps)
     found = derivation(steps)
     assert found.holds is holds
-    assert not holds or name in ("a product", "a root that must be real") or checker.check(found.certificate)
+    assert (
+        not holds
+        or name in ("a product", "a root that must be real", "one that does not")
+        or checker.check(found.certificate)
+    )
+
+
+def test_a_declaration_that_cannot_be_checked_goes_into_the_scope():
+    steps = Derivation("", "any x")
+    steps.define({phi: f(x)}, "")
+    steps.identity(abs(phi), f(x), "")
+    assert derivation(steps).scope == "any x; where each name is what it was declared to be"

@@ -4,19 +4,21 @@ import pytest
 
 from qi_verify.claims import at_most, identity
 from qi_verify.proof import checker
-from tests.proof import statements
+from tests.proof import further_statements, statements
 
 KNOWN = [
     pytest.param(check, row, allowed, id=row[:70])
-    for check, rows, allowed in (
-        (identity, statements.TRUE_IDENTITIES, [True]),
-        (identity, statements.FALSE_IDENTITIES, [False]),
-        (identity, statements.NEVER_PROVED, [False, None]),
-        (at_most, statements.TRUE_BOUNDS, [True]),
-        (at_most, statements.FALSE_BOUNDS, [False]),
-        (at_most, statements.NEVER_BOUNDED, [False, None]),
+    for source in (statements, further_statements)
+    for check, name, allowed in (
+        (identity, "TRUE_IDENTITIES", [True]),
+        (identity, "FALSE_IDENTITIES", [False]),
+        (identity, "NEVER_PROVED", [False, None]),
+        (identity, "NEVER_REFUTED", [True, None]),
+        (at_most, "TRUE_BOUNDS", [True]),
+        (at_most, "FALSE_BOUNDS", [False]),
+        (at_most, "NEVER_BOUNDED", [False, None]),
     )
-    for row in rows
+    for row in vars(source).get(name, ())
 ]
 
 
