@@ -220,6 +220,7 @@ def test_a_result_has_a_severity_only_if_refuted_and_a_certificate_only_with_a_v
     assert results[0].control == Control("other", False, "Found.") and results[0].expected is None
     report = Report(claims=results, papers=())
     assert report.counts == {"proved": 2, "confirmed": 0, "refuted": 1, "undecided": 1}
+    assert not dataclasses.replace(results[0], fault="It broke.").ok
     assert report.conclusions and not report.ok and Report(claims=results[:1], papers=()).ok
     unfinished = failed(claim(), "It hung.")
     assert (unfinished.verdict, unfinished.evidence.exact, unfinished.ok) == ("undecided", False, False)
@@ -337,10 +338,10 @@ def test_a_derivation_is_certified_by_all_its_steps_or_by_the_first_wrong_one():
     ("provisos", "scope"),
     [
         ((), "any x"),
-        (("a", "the limit from the left", "b", "c"), "any x; the limit from the left; where a and b and c"),
-        (tuple("abcd"), "any x; where no divisor is 0"),
-        (("a" * 80,), "any x; where " + "a" * 80),
-        (("a" * 80, "b"), "any x; where no divisor is 0"),
+        (("a ≠", "the limit from it", "b ≠", "c ≠"), "any x; the limit from it; where a ≠ and b ≠ and c ≠"),
+        (("a ≠", "b ≠", "c ≠", "d ≠", "n is whole"), "any x; where no divisor is 0 and n is whole"),
+        (("≠" * 80,), "any x; where " + "≠" * 80),
+        (("≠" * 80, "≠"), "any x; where no divisor is 0"),
     ],
 )
 def test_a_scope_lists_a_few_short_provisos_and_sums_up_more(provisos, scope):

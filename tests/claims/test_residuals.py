@@ -187,7 +187,7 @@ def test_samples_may_be_symbols_and_values_may_be_balls():
     assert [each.holds for each in found] == [True, None] and "0.05," in found[0].summary
 
 
-@pytest.mark.parametrize(("node", "kind"), [(11, np.int8), (12, np.int64), (-12, np.int64)])
+@pytest.mark.parametrize(("node", "kind"), [(11, np.int8), (-11, np.int8), (12, np.int64), (-12, np.int64)])
 def test_small_integers_stay_numpys_and_larger_powers_do_not_wrap_around(node, kind):
     seen = []
 

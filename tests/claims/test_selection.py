@@ -206,3 +206,8 @@ def test_a_private_context_keeps_its_precision_and_other_rings_their_own_pickles
     assert (sent(own).prec, sent(own) is not mpmath.mp, sent(mpmath.mp) is mpmath.mp) == (99, True, True)
     for value in (flint.fmpz(3), flint.fmpq_series([1, 2], prec=3), flint.arb(1), flint.arb(1, 0.5).mid()):
         assert repr(sent(value)) == repr(value)
+
+
+def test_two_claims_may_not_share_an_id():
+    with pytest.raises(InputError, match="two claims have the id"):
+        select([SOURCES[1], SOURCES[1]], ())

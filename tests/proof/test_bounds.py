@@ -299,3 +299,10 @@ def test_a_kink_at_an_end_of_the_range_refutes_nothing():
 def test_a_dip_is_still_sought_when_the_cases_cannot_be_gone_through(monkeypatch):
     monkeypatch.setattr(bounds, "over_cases", lambda *given: [Open("it is too hard")])
     assert [decide_sign(*arguments(row), certify=False).holds for row in ("30 - n", "n")] == [False, None]
+
+
+def test_a_value_that_is_undefined_in_disguise_refutes_nothing():
+    node = T("-1/(sin(x)**2 + cos(x)**2 - 1)**2")
+    attempt = bounds._Trial(T("0"), node, domain(None, [node]), True)
+    attempt._try({x: T("1")})
+    assert attempt._point is None

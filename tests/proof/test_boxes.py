@@ -362,3 +362,17 @@ def test_a_zero_of_too_high_an_order_is_not_followed(monkeypatch):
 def test_monotony_takes_bounds_and_limits_from_inside_the_box(text, where, nonnegative, positive):
     found = [Monotony().shows(T(text), box_of(text, where), strict, wild=True) for strict in (False, True)]
     assert found == [nonnegative == "yes", positive == "yes"]
+
+
+@table("text ends", "x**2 - x**2*cos(x)/2 | (0, 1] \n exp(x) - 2*x | [0, 1/2]")
+def test_a_positive_bound_from_balls_needs_no_derivative(text, ends, monkeypatch):
+    monkeypatch.setattr(boxes, "_MAX_ORDER", -1)
+    assert Monotony().shows(T(text), {x: span_of(ends)}, True, wild=True)
+
+
+def test_a_bound_of_zero_shows_a_sign_that_is_not_strict(monkeypatch):
+    monkeypatch.setattr(Monotony, "shows", lambda *given, **keywords: False)
+    monkeypatch.setattr(boxes, "MAX_BOXES", 3)
+    assert (
+        shown("abs(x - cos(x))", "x [0, 1]")[0] and not shown("abs(x - cos(x))", "x [0, 1]", strict=True)[0]
+    )

@@ -53,6 +53,8 @@ def is_equal(found, wanted, where=""):
     sqrt(Abs(x))                                    | 1 | 0       | undefined   | undefined
     Piecewise((sin(1/x), x > 0), (0, True))         | 1 | 0       | undefined   | undefined
     Sum(Abs(x - k), (k, 0, 2))                      | 1 | 1/2     | -1          | -1
+    Integral(Abs(t - 1), (t, 0, x))                 | 2 | 1       | undefined   | 1
+    Integral(sign(t - 1), (t, 0, x))                | 1 | 1       | undefined   | 1
     Sum(x**k/factorial(k), (k, 0, oo))              | 1 | 1       | exp(1)      | exp(1)
     Integral(exp(sin(t)), (t, 0, x))                | 1 | 1       | exp(sin(1)) | exp(sin(1))
     Integral(Abs(t), (t, 0, x))                     | 2 | -3      | -1          | -1
@@ -103,7 +105,7 @@ def test_at_an_integer_a_derivative_is_taken_from_both_sides():
     """
     D(floor(x), x)                   | cannot differentiate
     D(x*DiracDelta(x), x)            | Dirac
-    D(Abs(w), w)                     | is real
+    D(Abs(w), w)                     | real
     D(Abs(x + I, evaluate=False), x) | may not be real
     D(Abs(x - cos(x)), x)            | cannot find where
     Limit(Abs(x), x, w)              | may not be real
@@ -244,3 +246,13 @@ def test_a_derivative_knows_whether_it_may_meet_a_branch_cut(text, wanted):
 def test_only_a_kink_at_an_end_of_the_range_is_seen_from_one_side(ends, wanted):
     node = calculus.evaluate(read(*arguments("D(Abs(x - 1), x)")), region(f"x {ends}"), EXACT)
     assert settled(substitute(node, {x: 1}), Region()) is T(wanted)
+
+
+def test_a_derivative_enters_a_sum_only_if_its_limits_are_finite_and_stay_put():
+    moved = calculus.evaluate(T("D(sum(x**2*k, k, 1, n), x)"), Region(), EXACT)
+    assert (moved.op, moved.args[0].op) == ("sum", "derivative")
+    for text in ("D(sum(x/2**k, k, 0, oo), x)", "D(sum(x*2**k, k, minus_oo, 0), x)"):
+        assert (
+            is_equal(settled(T(text), Region()), T("2"))
+            and calculus.evaluate(T(text), Region(), EXACT).op != "sum"
+        )

@@ -228,8 +228,9 @@ def test_a_set_of_too_many_parts_is_refused(monkeypatch):
     integer     | 3, k*n, k*(k + 1)/2      | R(1, 2), k/2, x, pi
     even        | 4, 2*k, k*(k + 1)        | 3, k, 2*k + 1
     odd         | 3, 2*k + 1, k**2 + k - 1 | 4, k, 2*k
-    real        | pi, 1, x, f(1)           | I, 1 + sqrt(-2)
-    nonzero     | 1, pi                    | 0,
+    real        | pi, 1, x, sqrt(-2)*I     | I, 1 + sqrt(-2), x + I
+    nonzero     | 1, pi, x**2 - x + 1      | 0, x, x**2
+    rational    | R(1, 2), k/3, 1/n + k**2 |
     prime       | 5,                       | 6, 1
     commutative | I, w, 0                  |
     """,
@@ -241,7 +242,20 @@ def test_a_value_meets_what_its_name_was_declared_to_be(facts, meets, fails):
         assert found.holds is False and found.witness["premise"].endswith(f"{facts} s")
 
 
-@table("facts given", "positive | w \n positive | 0.1 \n real | zeta(I)")
+@table(
+    "facts given",
+    """
+    rational | sqrt(n)
+    rational | x
+    rational | pi*k
+    prime | k
+    real | f(1)
+    real | w
+    positive | w
+    positive | 0.1
+    real | zeta(I)
+    """,
+)
 def test_a_value_that_cannot_be_judged_is_not_taken_to_meet_its_name(facts, given):
     found = decide_meets(sp.Symbol("s", **{facts: True}), *arguments(given))
     assert found.holds is not True and (found.reason or found.witness)
@@ -255,3 +269,10 @@ def test_reals_that_count_as_integers_are_named_and_intervals_that_touch_are_joi
         len(domain(*arguments("{x: Union(Interval(0, 1), Interval(1, 2), evaluate=False)}"), [x]).regions)
         == 1
     )
+
+
+def test_a_set_is_exact_unless_a_symbol_has_an_assumption_that_no_range_expresses():
+    names = [
+        symbol(sp.Symbol("s", **{fact: True})) for fact in ("positive", "odd", "nonzero", "prime", "rational")
+    ]
+    assert [domain(None, [name]).is_exact for name in names] == [True, True, True, False, False]

@@ -9,6 +9,7 @@ from qi_verify.proof.normal import residual
 from qi_verify.proof.pieces import over_cases, settled
 from qi_verify.proof.reading import read
 from qi_verify.proof.regions import Region, Split
+from qi_verify.proof.rings import expanded
 from qi_verify.proof.terms import UNDEFINED, Open, slope, substitute
 from tests.proof.oracle import T, c, close, contains, grid, k, n, p, region, same, t, table, value, x, y
 from tests.proof.statements import arguments
@@ -353,3 +354,41 @@ def test_a_function_of_one_exponential_is_put_to_sympy_as_a_rational_one(body, a
 def test_what_sympy_fails_on_has_no_proposal(monkeypatch):
     monkeypatch.setattr(sp, "integrate", lambda *given, **hints: 1 / 0)
     assert primitives._of_sympy.__wrapped__(T("log(t)"), t) == []
+
+
+@table(
+    "weight ends known",
+    """
+    t**2*exp(t - t**2)     | minus_oo, oo | yes
+    sqrt(t - 1)*(3 - t)**2 | 1, 3         | yes
+    sqrt(t)*exp(t)         | 0, 1         | no
+    t*exp(-2*t**3)         | 0, oo        | yes
+    exp(-t - t**3)         | 0, oo        | no
+    exp(-t**2 - t**3)      | 0, oo        | no
+    t/(2 + t**3)**2        | 0, oo        | yes
+    1/(1 + t + t**2)**2    | 0, oo        | no
+    1/(1 + t**2 + t**3)    | 0, oo        | no
+    """,
+)
+def test_the_table_knows_a_weight_by_the_derivative_of_its_logarithm(weight, ends, known):
+    found = integrals._weight(expanded(slope(T(weight), t) / T(weight)), t, *T(ends), Region())
+    assert same(T(weight), found[0], region("t (1, 3)")) if known == "yes" else found is None
+
+
+def test_the_table_leaves_a_kink_to_its_caller_and_asks_about_a_parameter():
+    assert integrals._from_table(T("sqrt(t**2)*exp(-t**2)"), t, *T("minus_oo, oo"), Region()) is None
+    with pytest.raises(Split):
+        integrals._from_table(T("sqrt(x**2)*exp(-t)"), t, *T("0, oo"), Region())
+
+
+@table(
+    "body ends where wanted",
+    """
+    abs(t**2 - c)                   | 0, 1         | c (1, 2)   | c - 1/3
+    sign(t**2 - c)/t**2             | 2, oo        | c (1, 2)   | 1/2
+    sign(t**2 - c)/t**2             | minus_oo, -2 | c (1, 2)   | 1/2
+    sign(t**2 + y*t + 1)*exp(-t**2) | minus_oo, oo | y (-2, -1) | sqrt(pi)
+    """,
+)
+def test_a_guard_whose_zeros_lie_outside_keeps_one_sign(body, ends, where, wanted):
+    assert agrees(integral(body, ends, where), T(wanted))

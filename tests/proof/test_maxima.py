@@ -187,3 +187,49 @@ def test_no_maximum_is_given_where_the_function_is_not_real_or_the_boxes_run_out
             maximum(*arguments(row))
     with pytest.raises(InputError, match="no values for w"):
         maximum(*arguments("w"))
+
+
+@table(
+    "row",
+    """
+    x - x**3, {x: Interval(R(5773502691896, 10**13), 1)}
+    x - x**3, {x: Interval(0, R(5773502691897, 10**13))}
+    x, {x: Interval(0, R(1, 3) + R(1, 10**30))}
+    -x, {x: Interval(R(1, 3) + R(1, 10**30), 1)}
+    x, {x: Interval(0, sqrt(2))}
+    -x, {x: Interval(sqrt(2), 2)}
+    """,
+)
+def test_the_lower_bound_is_certified_at_a_rational_point_beside_an_end(row):
+    assert len(checker.check(maximum(*arguments(row)).certificate)) == 2
+
+
+@table(
+    "row top",
+    """
+    Piecewise((1, Eq(x, 2*y)), (0, True)), square | 1
+    Abs(x - cos(x)), unit                         | 1
+    sinc(x), {x: [-1, 2]}                         | 1
+    """,
+)
+def test_a_maximum_on_a_line_or_beside_an_unknown_kink_has_a_place_in_numbers(row, top):
+    f, where = arguments(row)
+    found = maximum(f, where, width=1e-3, certify=False)
+    assert all(at.is_number for at in found.place.values())
+    assert found.lower <= f.subs(found.place) <= arguments(top)[0] <= found.upper
+
+
+def test_what_was_found_cannot_be_changed_and_shows_no_certificate():
+    found = maximum(*arguments("x, unit"))
+    assert found.certificate and "proofs" not in repr(found)
+    with pytest.raises(AttributeError):
+        found.upper = 0
+
+
+def test_a_maximum_keeps_to_what_its_symbol_was_declared_to_be():
+    nonzero, prime = sp.Symbol("s", nonzero=True), sp.Symbol("s", prime=True)
+    for side in (-1, 1):
+        assert maximum(side * nonzero, {nonzero: [-1, 1]}, certify=False).place == {nonzero: side}
+    assert not maximum(-(nonzero**2), certify=False).attained and maximum(prime, {prime: [2, 7]}).exact == 7
+    with pytest.raises(LimitError, match="assumptions"):
+        maximum(prime, {prime: sp.Interval(2, 8)})

@@ -63,6 +63,9 @@ from tests.proof.oracle import T, region, same, table
     exp(w)**k            |          | exp(k*w)
     (x - x)**c           |          | 0
     (x - x)**(y - y)     |          | 1
+    sqrt(x**2)           | x (-oo, -1] | -x
+    sqrt(x**2 + 2*x + 1) | x (-oo, -1] | -x - 1
+    rgamma(x)            | x [-1, 0] | rgamma(x)
     rgamma(1/2)          |          | 1/sqrt(pi)
     rgamma(7/2)          |          | 8/(15*sqrt(pi))
     rgamma(-1/2)         |          | -1/(2*sqrt(pi))
@@ -229,6 +232,9 @@ def shown_zero(text, where):
     log(1 + sqrt(2)) + log(sqrt(2) - 1)       |
     log(3 + 2*sqrt(2))/2 - log(1 + sqrt(2))   |
     atan(c) + atan(1/c) - pi/2                |
+    atan(c) + atan(1/c) - pi/2                | x - y: +
+    atan(q**2) + atan(1/q**2) - pi/2          |
+    atan(x) + atan(1/x) + pi/2                | x (-5, -1)
     atan(x) + atan(1/x) + pi/2                | x (-oo, 0)
     atan(2*x/(1 - x**2)) - 2*atan(x)          | x (-1, 1)
     log(sqrt(x**2 + 1) - x) + log(sqrt(x**2 + 1) + x) |
@@ -254,6 +260,8 @@ def test_a_deeper_identity_is_shown(text, where):
     atan(x) + atan(1/x) - pi/2                             | x (-1/100, 50)
     atan(x) + atan(1/x) + pi/2                             | x (-50, 1/100)
     exp(-1000)*(atan(q) + atan(1/q) - pi/2)                |
+    exp(-1000)*(atan(x) + atan(1/x) - pi/2)                | x (-2, 50); x**2 - exp(-x**2): +
+    exp(-1000)*(atan(w) + atan(1/w) - pi/2)                |
     exp(-1000)*(atan(q) + atan(1/q) + pi/2)                |
     atan(k - 1/2) + atan(1/(k - 1/2)) - pi/2               | k [0, 50]
     atan(2*x/(1 - x**2)) - 2*atan(x)                       | x (-1, 1.01)
@@ -290,3 +298,15 @@ def test_the_order_of_a_bessel_function_is_lowered_by_fifty_at_most():
         "number",
     }
     assert T("besselj(50, c)") not in walk(normal_form(T("besselj(50, c)"), Region()))
+
+
+def test_a_power_of_zero_with_a_negative_exponent_is_undefined():
+    assert Normaliser(Region())(T("(x - x)**-c")) is T("undefined")
+    with pytest.raises(Split):
+        Normaliser(region("y [0, 1]"))(T("(x - x)**y"))
+
+
+@table("text where", "psi(1/3 - x) | x (0, 1/4) \n psi(-x/2) | x (0, 1)")
+def test_psi_is_reflected_so_that_its_argument_rises(text, where):
+    (inner,) = {part.args[0] for part in walk(normal_form(T(text), region(where))) if part.op == "psi"}
+    assert expanded(inner + T(text).args[0]).whole is not None

@@ -26,41 +26,43 @@ ROUGH = Mode(rough=True)
 @table(
     "text where result",
     """
-    abs(x - 1) + sign(x + 1)           | x [0, 1]    | 2 - x
-    abs(x)                             | x [0, 1]    | x
-    abs(x - x)                         |             | 0
-    abs(abs(x) - 2)                    | x [-1, 0]   | x + 2
-    cases(x, 1/y, 2, abs(y))           | x (-1, 0)   | 1/y
-    cases(x, 5, 5, abs(y))             | x [-1, 0]   | 5
-    cases(w - 1, 5, 6, 5)              | w - 1: -+i  | 5
-    abs(3 + 4*I)                       |             | sqrt(25)
-    floor(x)                           | x [2, 2]    | 2
-    cases(x, 1, 2, 3)*sqrt(c + sin(c)) | x (0, 1)    | 3*sqrt(c + sin(c))
-    sign(c*I)                          |             | c*I/sqrt(c**2)
-    abs(f(x))                          |             | abs(f(x))
-    re(x + 2*I) + im(c*I)              |             | x + c
-    floor(x)                           | x [2, 3)    | 2
+    abs(x - 1) + sign(x + 1)           | x [0, 1]  | 2 - x
+    abs(x)                             | x [0, 1]  | x
+    abs(x - x)                         |           | 0
+    abs(abs(x) - 2)                    | x [-1, 0] | x + 2
+    cases(x, 1/y, 2, abs(y))           | x (-1, 0) | 1/y
+    cases(x, 5, 5, abs(y))             | x [-1, 0] | 5
+    cases(w - 1, 5, 6, 5)              | w - 1: -+i | 5
+    abs(3 + 4*I)                       |           | sqrt(25)
+    floor(x)                           | x [2, 2]  | 2
+    cases(x, 1, 2, 3)*sqrt(c + sin(c)) | x (0, 1)  | 3*sqrt(c + sin(c))
+    sign(c*I)                          |           | c*I/sqrt(c**2)
+    abs(f(x))                          |           | abs(f(x))
+    re(x + 2*I) + im(c*I)              |           | x + c
+    floor(x)                           | x [2, 3)  | 2
     floor(x)                           | x (-1/2, 0) | -1
-    floor(x)                           | x (2, 3)    | 2
-    floor(x + 2*k + 1)                 | x [1/2, 1)  | 2*k + 1
-    floor(k + 5/2)                     |             | k + 2
-    floor(k)                           |             | k
-    floor(pi)                          |             | 3
-    floor(sqrt(2)**2)                  |             | 2
-    floor(sin(1)**2 + cos(1)**2)       |             | 1
-    floor(x**2 + k)                    |             | floor(x**2) + k
-    floor(-x**2)                       |             | floor(-x**2)
-    floor(x**2)                        | x [0, 15]   | floor(x**2)
-    floor(x**2 + I)                    |             | floor(x**2 + I)
-    floor(w)                           |             | floor(w)
-    floor(x + I)                       | x [0, 1]    | floor(x + I)
-    sinc(x)                            | x (0, 1)    | sin(x)/x
-    sinc(2*x, 1)                       | x (0, 1)    | cos(2*x)/(2*x) - sin(2*x)/(4*x**2)
-    sinc(x - x, 2)                     |             | -1/3
-    (x - x)**c                         |             | 0
-    c**x                               |             | c**x
-    sum(k, k, 1, abs(x - x + 3))       |             | sum(k, k, 1, 3)
-    integral(t, t, 0, abs(x))          | x [-1, 0]   | x**2/2
+    floor(x)                           | x (2, 3)  | 2
+    floor(x)                           | x [0, 1)  | 0
+    floor(x - y)                       | x [0, 3]; y [0, 1]; x - y - 1: 0+; x - y - 2: - | 1
+    floor(x + 2*k + 1)                 | x [1/2, 1) | 2*k + 1
+    floor(k + 5/2)                     |           | k + 2
+    floor(k)                           |           | k
+    floor(pi)                          |           | 3
+    floor(sqrt(2)**2)                  |           | 2
+    floor(sin(1)**2 + cos(1)**2)       |           | 1
+    floor(x**2 + k)                    |           | floor(x**2) + k
+    floor(-x**2)                       |           | floor(-x**2)
+    floor(x**2)                        | x [0, 15] | floor(x**2)
+    floor(x**2 + I)                    |           | floor(x**2 + I)
+    floor(w)                           |           | floor(w)
+    floor(x + I)                       | x [0, 1]  | floor(x + I)
+    sinc(x)                            | x (0, 1)  | sin(x)/x
+    sinc(2*x, 1)                       | x (0, 1)  | cos(2*x)/(2*x) - sin(2*x)/(4*x**2)
+    sinc(x - x, 2)                     |           | -1/3
+    (x - x)**c                         |           | 0
+    c**x                               |           | c**x
+    sum(k, k, 1, abs(x - x + 3))       |           | sum(k, k, 1, 3)
+    integral(t, t, 0, abs(x))          | x [-1, 0] | x**2/2
     """,
 )
 def test_a_branch_that_the_region_decides_is_taken(text, where, result):
@@ -98,6 +100,7 @@ def test_what_divides_by_zero_throughout_is_undefined():
     floor(k/2 + k**2/3 + x)     |              | k       | 6
     floor(2*k/3)                |              | k       | 3
     cases(sqrt(x) - 1, 1, 2, 3) |              | x       | 0
+    cases(sqrt(x) - 1, 1, 2, 3) | x [-1, 0]    | x       | 0
     """,
 )
 def test_settling_asks_for_the_innermost_sign_that_is_open(text, where, guard, modulus):
@@ -133,6 +136,8 @@ def test_infinity_may_change_its_sign_or_be_a_branch():
     assert {settled(node, Region()) for node in T("oo + oo, -2*minus_oo")} == {T("oo")}
     with pytest.raises(Split):
         settled(T("x*oo"), Region())
+    with pytest.raises(Split):
+        settled(T("x*oo"), region("x [0, 1]"))
     assert settled(T("cases(1/c, 0, 0, oo)"), Region()) is T("oo")
 
 
@@ -237,7 +242,7 @@ def test_a_power_of_zero_is_defined_if_its_exponent_is_not_negative():
 
 def test_a_term_is_defined_in_all_of_a_case_or_in_none():
     assert is_defined(T("1/c + sqrt(x)"), Region()) and is_defined(T("log(-c)"), Region())
-    assert not is_defined(T("log(-c)"), Region(), real=True)
+    assert not is_defined(T("log(-c)"), Region(), real=True) and is_defined(T("log(c)"), Region(), real=True)
     assert not any(is_defined(node, Region()) for node in T("undefined, 1/(x - x)"))
     with pytest.raises(Split):
         is_defined(T("1/x"), Region())
@@ -292,3 +297,19 @@ def test_what_fails_for_a_symbol_is_done_for_each_of_its_few_values():
         return nodes[0].whole
 
     assert list(over_cases([k], region("k [3, 6]"), work)) == [3, 4, 5, 6]
+
+
+def test_a_range_is_cut_at_its_middle_kink_before_any_slanted_one():
+    node = T("abs(x - y) + abs(x - 1) + abs(x - 2) + abs(x - 3) + abs(x + y) + abs(2*x - y)")
+    cuts, split = [], pieces.split
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pieces, "split", lambda case, guard: cuts.append(guard) or split(case, guard))
+        next(over_cases([node], Region(), lambda nodes, case: True))
+    assert cuts[:2] == list(T("x - 2, x - 1"))
+
+
+def test_the_sign_of_a_complex_number_is_zero_at_zero():
+    forms = over_cases(
+        [T("sign(I*x)"), x], Region(), lambda nodes, case: (*nodes, next(points(case, [x], 1)))
+    )
+    assert [complex(value(form, point)) for form, _, point in forms] == [-1j, 0, 1j]

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement, count
 import pytest
 import sympy as sp
 
-from qi_verify.proof.regions import Range, Region, assumed, middle, simplest, whole_part
+from qi_verify.proof.regions import Range, Region, Split, assumed, middle, simplest, whole_part
 from qi_verify.proof.terms import Open, symbol
 from tests.proof.oracle import T, c, k, mp, number, region, span_of, table, w, x
 
@@ -108,7 +108,7 @@ FRACTIONS = sorted({Fraction(a, b) for a in range(-13, 14) for b in (1, 2, 3, 5,
 
 
 def test_the_simplest_fraction_is_the_first_that_a_search_meets():
-    for low, high in combinations_with_replacement(FRACTIONS[::2], 2):
+    for low, high in combinations_with_replacement(sorted({0, *FRACTIONS[::2]}), 2):
         b = next(b for b in count(1) if math.ceil(low * b) <= high * b)
         a = min(range(math.ceil(low * b), math.floor(high * b) + 1), key=abs)
         assert simplest(low, high) == Fraction(a, b)
@@ -127,3 +127,7 @@ def test_the_cuts_of_a_half_line_double():
         cuts.append(middle(cuts[-1], None))
     assert cuts == [0, 1, 2, 4, 8]
     assert [middle(None, -Fraction(at)) for at in (-5, 0, 3, "1/2")] == [0, -1, -6, -2]
+
+
+def test_a_plain_split_asks_for_a_sign():
+    assert (Split(x).modulus, Split(x).into) == (0, "")

@@ -2,11 +2,12 @@
 
 import pytest
 
+from qi_verify.proof import series
 from qi_verify.proof.normal import vanishes
 from qi_verify.proof.regions import Region, Split
 from qi_verify.proof.series import limit
 from qi_verify.proof.terms import Open, slope
-from tests.proof.oracle import T, n, region, table, x
+from tests.proof.oracle import T, mp, n, number, region, table, value, x
 
 PLACES = {"oo": ("oo", -1), "-oo": ("minus_oo", 1)}
 
@@ -58,6 +59,9 @@ def found(text, place):
     sqrt(x**2 + x)/x            | -oo  | -1
     (x**3 + x**2)**(1/3) - x    | oo   | 1/3
     abs(x)/x                    | 0-   | -1
+    sign(atan(x) + x**-3)       | 0-   | -1
+    sign(sqrt(x) + abs(x))      | 0+   | 1
+    sign(x + x**2*g(x))         | 0+   | 1
     sign(x**2 - x**3)           | 0-   | 1
     sign(x - x)                 | 0+   | 0
     cases(x - 1, 1, 2, 3)       | 1+   | 3
@@ -109,6 +113,18 @@ def found(text, place):
     (2*x)**c/x**c               | oo   | 2**c
     x**c*exp(-x)                | oo   | 0
     x**c + 1                    | 0+   | 1
+    1 + x**c                    | 0+   | 1
+    exp(x**2*log(x))            | 0+   | 1
+    (1/2)**n*(-1)**n*n          | oo   | 0
+    x*(1/(x + x**2) - 1/x + 1)/x**2 | 0+   | 1
+    (sqrt(x**4 + x**5) - x**2)/x**3 | 0+   | 1/2
+    floor(2 - x**9)             | 0+   | 1
+    cos(sqrt(x) + x*sin(1/x))   | 0+   | 1
+    sin(sqrt(x)*sin(1/x))       | 0+   | 0
+    erf(x*sin(1/x))             | 0+   | 0
+    atan(sqrt(x)*sin(1/x))      | 0+   | 0
+    atan(x + x*sin(1/x)/2)      | 0+   | 0
+    f(sqrt(x))                  | 0+   | f(0)
     x**c + x**p - 2             | 0+   | -2
     x*sin(1/x)                  | 0+   | 0
     x*cos(log(x))               | 0+   | 0
@@ -173,46 +189,55 @@ def test_a_limit_is_the_known_one(text, place, wanted):
 @table(
     "text place",
     """
-    sin(x)                      | oo
-    sin(1/x)                    | 0+
-    sin(log(x))                 | 0+
-    cos(exp(x))                 | oo
-    x*sin(x)                    | oo
-    sin(x)*exp(x)               | oo
-    1/sin(x)                    | oo
-    exp(sin(x))                 | oo
-    atan(sin(x))                | oo
-    erf(x*sin(x))               | oo
-    sign(sin(x))                | oo
-    x - floor(x)                | oo
-    floor(1 + sin(1/x)*x)       | 0+
-    x*(si(x) - pi/2)            | oo
+    sin(x)               | oo
+    sin(1/x)             | 0+
+    sin(log(x))          | 0+
+    cos(exp(x))          | oo
+    x*sin(x)             | oo
+    sin(x)*exp(x)        | oo
+    1/sin(x)             | oo
+    exp(sin(x))          | oo
+    atan(sin(x))         | oo
+    erf(x*sin(x))        | oo
+    sign(sin(x))         | oo
+    x - floor(x)         | oo
+    floor(1 + sin(1/x)*x) | 0+
+    x*(si(x) - pi/2)     | oo
     1/(x**2*sin(1/x) + x) - 1/x | 0+
-    x**c*sin(1/x)/x**c          | 0+
-    x**(-c)*x*sin(1/x)/x        | 0+
-    turn(n)                     | oo
-    (-1)**n                     | oo
-    (-2)**n                     | oo
-    exp(I*x)                    | oo
-    exp((1 + I)*x)              | oo
-    sin(I*x)/x                  | oo
-    I*x                         | oo
-    1/(x - x)                   | 0+
-    log(x - x)                  | 0+
-    log(-1 + I*x)               | 0-
-    sqrt(-1 + I*x)              | 0-
-    rgamma(-x)                  | oo
-    f(x)                        | oo
-    f(1/x)                      | 0+
-    f(log(x))                   | 0+
-    f(exp(x))                   | oo
-    exp(I*x) + exp(2*I*x)       | oo
-    psi(-x)                     | oo
-    x*besselj(0, x)             | oo
-    atan(2*I + x)               | 0-
-    cases(x, 1, 1, undefined)   | 0+
-    x**c*sin(x)                 | oo
-    x**c + sin(1/x)             | 0+
+    (x**3 + x**4*sin(1/x))**-1*x**2 - 1/x | 0+
+    erf(sin(1/x))        | 0+
+    rgamma(sin(1/x) + 2) | 0+
+    x**c*sin(1/x)/x**c   | 0+
+    x**(-c)*x*sin(1/x)/x | 0+
+    turn(n)              | oo
+    (-1)**n              | oo
+    (-2)**n              | oo
+    exp(I*x)             | oo
+    exp((1 + I)*x)       | oo
+    sin(I*x)/x           | oo
+    I*x                  | oo
+    1/(x - x)            | 0+
+    log(x - x)           | 0+
+    log(-1 + I*x)        | 0-
+    floor(x + I*x**30)   | 0+
+    sign(x + I*x**30)    | 0+
+    sign(x + sqrt(-x)*x**30) | 0+
+    sign(x + turn(x)*x**30) | 0+
+    sign(x + f(x)*x**30) | 0+
+    turn(I*x)/x          | -oo
+    sqrt(-1 + I*x)       | 0-
+    rgamma(-x)           | oo
+    f(x)                 | oo
+    f(1/x)               | 0+
+    f(log(x))            | 0+
+    f(exp(x))            | oo
+    exp(I*x) + exp(2*I*x) | oo
+    psi(-x)              | oo
+    x*besselj(0, x)      | oo
+    atan(2*I + x)        | 0-
+    cases(x, 1, 1, undefined) | 0+
+    x**c*sin(x)          | oo
+    x**c + sin(1/x)      | 0+
     """,
 )
 def test_no_limit_is_found_where_there_is_none(text, place):
@@ -223,35 +248,40 @@ def test_no_limit_is_found_where_there_is_none(text, place):
 @table(
     "text place truth",
     """
-    exp(x)*log(1 + exp(-x))                             | oo | 1
-    exp(x)*(exp(exp(-x)) - 1)                           | oo | 1
-    exp(x)*((exp(x) + 1)/exp(x) - 1)                    | oo | 1
-    exp(x)*sin(exp(-x))                                 | oo | 1
-    x*exp(x**2)*(1 - erf(x))                            | oo | 1/sqrt(pi)
+    exp(x)*log(1 + exp(-x))              | oo | 1
+    exp(x)*(exp(exp(-x)) - 1)            | oo | 1
+    exp(x)*((exp(x) + 1)/exp(x) - 1)     | oo | 1
+    exp(x)*sin(exp(-x))                  | oo | 1
+    x*exp(x**2)*(1 - erf(x))             | oo | 1/sqrt(pi)
     n**3*(log(fac(n)/(n**n*exp(-n)*sqrt(2*pi*n))) - 1/(12*n)) | oo | -1/360
     (rgamma(1 + x) - 1)/x - (rgamma(1 + 2*x) - 1)/(2*x) | 0+ | 0
-    rgamma(x)/x                                         | 0+ | 1
-    exp(exp(x))                                         | oo | oo
-    exp(log(x)**2)/x                                    | oo | oo
-    exp(sqrt(log(x)))                                   | oo | oo
-    atan(log(x))                                        | oo | pi/2
-    erf(x**c)                                           | 0+ | 0
-    atan(x**c)                                          | 0+ | 0
-    exp(x**c)                                           | oo | oo
-    x**c - x**(c + p)                                   | oo | minus_oo
-    x**c/(x**c + x**(2*c))                              | 0+ | 1
-    floor(x + pi)                                       | 0+ | 3
-    sqrt(x)                                             | 0- | 0
-    sqrt(x - x)                                         | 0+ | 0
-    (-1/2)**x                                           | oo | 0
-    (exp(x**(1/9)) - 1)/x**(1/9)                        | 0+ | 1
-    log(log(log(log(log(x)))))                          | oo | oo
+    rgamma(x)/x                          | 0+ | 1
+    exp(exp(x))                          | oo | oo
+    exp(log(x)**2)/x                     | oo | oo
+    exp(sqrt(log(x)))                    | oo | oo
+    atan(log(x))                         | oo | pi/2
+    erf(x**c)                            | 0+ | 0
+    atan(x**c)                           | 0+ | 0
+    exp(x**c)                            | oo | oo
+    x**c - x**(c + p)                    | oo | minus_oo
+    x**c/(x**c + x**(2*c))               | 0+ | 1
+    floor(x + pi)                        | 0+ | 3
+    sqrt(x)                              | 0- | 0
+    sin(x**c)/x**(2*c)                   | 0+ | oo
+    cos(x**(-c)) - 1                     | oo | 0
+    exp(x**c)                            | 0+ | 1
+    exp(-x**c)*x                         | oo | 0
+    x**c/x**(c + 1/2)                    | oo | 0
+    sqrt(x - x)                          | 0+ | 0
+    (-1/2)**x                            | oo | 0
+    (exp(x**(1/9)) - 1)/x**(1/9)         | 0+ | 1
+    log(log(log(log(log(x)))))           | oo | oo
     x**6*(psi(x) - log(x) + 1/(2*x) + 1/(12*x**2) - 1/(120*x**4)) | oo | -1/252
     x**7*(psi(x, 1) - 1/x - 1/(2*x**2) - 1/(6*x**3) + 1/(30*x**5)) | oo | 1/42
     n**5*(log(fac(n)/(n**n*exp(-n)*sqrt(2*pi*n))) - 1/(12*n) + 1/(360*n**3)) | oo | 1/1260
-    (exp(x**c) - 1)/x**c                                | 0+ | 1
-    sin(x**c)/x**c                                      | 0+ | 1
-    x**2*(cos(x**(-c)) - 1)*x**(2*c - 2)                | oo | -1/2
+    (exp(x**c) - 1)/x**c                 | 0+ | 1
+    sin(x**c)/x**c                       | 0+ | 1
+    x**2*(cos(x**(-c)) - 1)*x**(2*c - 2) | oo | -1/2
     """,
 )
 def test_a_limit_beyond_the_terms_that_are_kept_is_right_or_not_found(text, place, truth):
@@ -296,3 +326,23 @@ def test_a_difference_quotient_of_an_unknown_function_tends_to_its_derivative():
 def test_an_exponent_that_changes_with_a_parameter_is_weighed_against_the_power():
     texts = ("x**y*x**2", "x**y*x**2*sin(1/x)", "x**y*((sin(1)**2 + cos(1)**2 - 1) + x**2)", "x**y*x")
     assert [limit(T(text), x, T("0"), 1, region("y (-2, -1)")) for text in texts] == list(T("0, 0, 0, oo"))
+
+
+@table(
+    "text",
+    """
+    exp(x)/(2 - x)
+    log(2 + x)*sqrt(x + x**2)
+    (x**2 + sin(x)**3)**-2
+    cos(sqrt(x)) + atan(x**2)
+    psi(1/x)
+    """,
+)
+@pytest.mark.parametrize("length", [1, 3])
+def test_an_expansion_is_right_up_to_its_order_and_as_long_as_was_asked(text, length):
+    expansion = series._Expansion(Region(), length, 0)
+    u = expansion.of(T(text), x, T("0"), 1)
+    assert u.order >= u.start + length and all(power < u.start + length for power in u.terms)
+    at = mp.mpf(10) ** -8
+    kept = sum(value(c, {expansion.log_t: mp.log(at)}) * at ** number(power) for power, c in u.terms.items())
+    assert abs(value(T(text), {x: at}) - kept) < 100 * at ** number(u.order)

@@ -230,6 +230,9 @@ def test_a_bound_keeps_the_points_on_its_side(where):
     x**3 - 2        | -0  |           | 0
     x - 1           | 0   |           | 0
     x - 1           | -+  |           | 0
+    x - 1           | -0  | x [0, 1]  | 0
+    (x - 1)**3      | +   |           | 1
+    (x - 1)/(y - 2) | -   |           | 0
     x**2 - 2        | -   |           | 0
     1 - x**2        | 0+  |           | 0
     (x - 1)*(y - 2) | +   |           | 0
@@ -268,6 +271,7 @@ def test_a_restriction_keeps_the_points_with_those_signs(text, allowed, where, f
     k | 1/2           |                    | 0
     k | pi            |                    | 0
     k | sqrt(2)**2    |                    | 1
+    k | sqrt(4)       |                    | 1
     k | 2 + exp(-500) |                    | 0
     k | j + 1         | k [0, 3]           | 1
     q | 0             |                    | 0

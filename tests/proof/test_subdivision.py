@@ -2,6 +2,7 @@
 
 import random
 from fractions import Fraction as F
+from itertools import pairwise
 
 import pytest
 
@@ -368,3 +369,84 @@ def test_a_chart_turns_linear_facts_into_ends_and_goes_through_them_from_a_box(w
 def test_a_diagonal_runs_from_the_corner_at_which_a_factor_of_both_signs_is_zero(text, where, diagonals):
     found = list(subdivision._diagonals(factorised(T(text))[1], box_of(T(text), where)))
     assert found == [(x, y, expanded(line)) for line in T(diagonals)]
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """The depth of each box that a search sees, and "descent" for each use of Newton's method."""
+    seen, proof = [], Search.proof
+
+    def recorded(search, node, box, depth=0, **keywords):
+        seen.append(depth)
+        return proof(search, node, box, depth, **keywords)
+
+    monkeypatch.setattr(Search, "proof", recorded)
+    monkeypatch.setattr(subdivision, "_descent", lambda polynomial, sides: seen.append("descent") or {})
+    return seen
+
+
+def depths(proof, depth=0):
+    parts = [*proof.get("parts", ()), *(part for _, _, part in proof.get("squares", ()))]
+    return [depth, *(each for part in parts for each in depths(part, depth + 1))]
+
+
+@table("text where", "(x - 1)**2*(x**2 + 1) | \n x**2 - x*y + y**2 | \n x**3 - 6*x + 4*sqrt(2) | x [0, oo)")
+def test_the_depth_that_is_limited_is_that_of_the_proof(text, where, calls):
+    proof = prove(T(text), box_of(T(text), where), 2000)
+    assert calls == depths(proof)
+
+
+TOUCHING = "(x**2 + y**2 - 1/2)**2*(2 + x) + (x**3 - y/3)**2"  # 0 at an irrational point, which no cut meets
+
+
+def test_newtons_method_is_tried_at_every_fourth_depth_and_once_more_for_a_hundred_boxes(calls):
+    for boxes, wanted in ((99, [0]), (100, [0, 4])):
+        calls.clear()
+        with pytest.raises(Open, match="too often"):
+            Search(boxes).proof(T(TOUCHING), box_of(x + y, "x [0, 1]; y [0, 1]"), strict=True)
+        assert [before for before, each in pairwise(calls) if each == "descent"] == wanted
+    calls.clear()
+    assert Search(99).proof(T("x**2 - x + 1/3"), box_of(x, "x [0, 1]")) and "descent" not in calls
+
+
+def test_the_quick_attempts_get_a_small_share_of_the_boxes(monkeypatch):
+    shares = []
+
+    def give_up(search, node, box, strict=False):
+        shares.append((search._left, search._slanting))
+        raise Open("it is too hard")
+
+    monkeypatch.setattr(Search, "proof", give_up)
+    for node, strict, attempts in ((x + y, False, 3), (x + y, True, 1), (x, False, 1)):
+        shares.clear()
+        with pytest.raises(Open):
+            prove(node, box_of(node, ""), 1000, strict=strict)
+        assert (
+            len(shares) == attempts and shares[-1] == (1000, False) and sum(left for left, _ in shares) < 1500
+        )
+
+
+def test_a_multiplier_or_a_square_that_fails_costs_boxes_too():
+    node, search = T("x**2 - 3*x*y + y**2"), Search(100)
+    box, ring = box_of(node, "x [0, oo); y [0, oo)"), Ring(node)
+    assert search._with_multiplier(node, box) is None and (left := search._left) < 100
+    assert search._as_squares(ring, ring.ratio(node).top, box, 0) is None and search._left < left
+
+
+def test_a_multiplier_is_tried_in_two_or_three_directions_and_squares_in_up_to_sixty_terms():
+    nodes = T("c + 1, c + p, c + p + n, c + p + n + m")
+    assert [bool(Search(99)._with_multiplier(node, box_of(node, ""))) for node in nodes] == [
+        False,
+        True,
+        True,
+        False,
+    ]
+    ring = Ring(x, y)
+    u, v = ring.context.gens()
+    sums = [u**2 - u * v + v**2 + sum(u ** (2 * i) for i in range(2, count - 1)) for count in (60, 61)]
+    assert [bool(subdivision._binomial_squares(ring, each)) for each in sums] == [True, False]
+
+
+def test_a_divisor_that_cancels_is_still_split_off_for_the_checker():
+    assert "squares" in prove(T("(x**2 - 1)/(x - 1)"), box_of(x, "x (1, 2]"), 9)
+    assert prove(T("2*x*(x + 1)"), box_of(x, "x (1, 2]"), 9) == LEAF

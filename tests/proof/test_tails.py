@@ -43,71 +43,78 @@ def envelope(text):
 @table(
     "text wanted",
     """
-    -3                       | -3, -3, 0, 0
-    s                        | 0, 1, 0, 0
-    -2/r**2                  | -R(1, 8), -R(1, 8), -2, 0
-    r**2 - r                 | 12, 16, 2, 0
-    r - 2 + Heaviside(2 - r) | 2, 4, 1, 0
-    r**9 + exp(r)            | exp(4), oo, 0, 1
-    r + exp(r)               | exp(4), exp(4) + 4, 0, 1
-    r**4 + exp(r)            | exp(4), exp(4) + 256, 0, 1
-    Max(r, 9)                | 4, 9, 1, 0
-    Min(r, 9)                | 0, 4, 1, 0
-    Abs(s - R(3, 4))         | 0, R(3, 4), 0, 0
-    Abs(s - 2)               | 1, 2, 0, 0
-    Abs(s*r + r - 2)         | 2, 8, 1, 0
+    -3                               | -3, -3, 0, 0
+    s                                | 0, 1, 0, 0
+    -2/r**2                          | -R(1, 8), -R(1, 8), -2, 0
+    r**2 - r                         | 12, 16, 2, 0
+    r - 2 + Heaviside(2 - r)         | 2, 4, 1, 0
+    r**9 + exp(r)                    | exp(4), oo, 0, 1
+    r + exp(r)                       | exp(4), exp(4) + 4, 0, 1
+    r**4 + exp(r)                    | exp(4), exp(4) + 256, 0, 1
+    Max(r, 9)                        | 4, 9, 1, 0
+    Min(r, 9)                        | 0, 4, 1, 0
+    Abs(s - R(3, 4))                 | 0, R(3, 4), 0, 0
+    1 + Heaviside(2 - r)*exp(r)      | 1, 1, 0, 0
+    Abs(s - 2)                       | 1, 2, 0, 0
+    Abs(s*r + r - 2)                 | 2, 8, 1, 0
     sign(r - 2) - 3*sign(2 - r) + sign(s - R(3, 2)) | 3, 3, 0, 0
-    sign(s + R(1, 2) - 1/r)  | 1, 1, 0, 0
-    sign(r - 5)              | -1, 1, 0, 0
-    sign(r - 4)              | -1, 1, 0, 0
-    Heaviside(4 - r)         | -1, 1, 0, 0
-    floor(r)                 | 3, 4, 1, 0
-    ceiling(r)               | 4, 5, 1, 0
-    log(s + R(1, 2))         | -log(2), log(R(3, 2)), 0, 0
-    log(r)                   | 0, log(4) + 16, R(1, 16), 0
-    log(r**2 + 1)            | 0, log(17) + 32, R(1, 16), 0
-    log(exp(2*r) + 1)        | 0, log(exp(8) + 1) + 8, 1, 0
-    exp(s)                   | 1, E, 0, 0
-    exp(1/r)                 | 1, exp(R(1, 4)), 0, 0
-    exp(2 - 3*r)             | exp(-10), exp(-10), 0, -3
-    exp(r + s)               | exp(4), exp(5), 0, 1
-    exp(-r*(1 + s))          | 0, exp(-4), 0, -1
-    exp(r*(1 + s))           | 0, exp(8), 0, 2
-    exp(-s*r**2)             | 0, 1, 0, 0
-    exp(-r**2)               | 0, exp(-16), 0, -8
-    exp(-sqrt(r))            | 0, exp(-2), -1, 0
-    exp(-sqrt(r)/4)          | 0, exp(-R(1, 2)), -R(1, 4), 0
-    exp(-10**4*sqrt(r))      | 0, exp(-20000), -1000, 0
-    exp(sqrt(r)/4)           | 0, exp(R(1, 2)), 0, R(1, 16)
-    exp(-exp(r/2))           | 0, exp(-exp(2)), 0, -exp(2)/2
-    exp(-sqrt(r)*exp(r/4))   | 0, exp(-2*E), 0, -E/2
-    exp(-r*exp(r/4))         | 0, exp(-4*E), 0, -2*E
-    exp(-exp(r/4)/r**2)      | 0, 1, 0, 0
-    exp(exp(r/4)/r**2/2)     | 0, oo, 0, 0
-    2**-r                    | R(1, 16), R(1, 16), 0, -log(2)
-    (-R(1, 2))**r            | -R(1, 16), R(1, 16), 0, -log(2)
-    (s/2 + R(1, 4))**r       | 0, R(81, 256), 0, log(R(3, 4))
-    Pow(0, r/8, evaluate=False) | 0, 0, 0, 0
-    (r - 5)**2               | 0, 16, 2, 0
-    (r - 5)**3               | -1, 64, 3, 0
-    sqrt(r - 5)              | 0, 2, R(1, 2), 0
-    1/(r - 2)                | R(1, 4), R(1, 2), -1, 0
-    1/(s/2 - R(3, 4))        | -4, -R(4, 3), 0, 0
-    1/(s + R(1, 2))          | R(2, 3), 2, 0, 0
-    1/sqrt(exp(2*r) + s)     | 1/sqrt(exp(8) + 1), exp(-4), 0, -1
+    sign(s + R(1, 2) - 1/r)          | 1, 1, 0, 0
+    sign(r - 5)                      | -1, 1, 0, 0
+    sign(r - 4)                      | -1, 1, 0, 0
+    sign(s*r)                        | -1, 1, 0, 0
+    sign(s/4 + R(1, 4)) + sign(-s/4 - R(1, 4))/2 + Heaviside(r/8 - R(1, 4)) | R(3, 2), R(3, 2), 0, 0
+    Heaviside(4 - r)                 | -1, 1, 0, 0
+    floor(r)                         | 3, 4, 1, 0
+    ceiling(r)                       | 4, 5, 1, 0
+    log(s + R(1, 2))                 | -log(2), log(R(3, 2)), 0, 0
+    log(r)                           | 0, log(4) + 16, R(1, 16), 0
+    log(r**2 + 1)                    | 0, log(17) + 32, R(1, 16), 0
+    log(exp(2*r) + 1)                | 0, log(exp(8) + 1) + 8, 1, 0
+    exp(s)                           | 1, E, 0, 0
+    exp(1/r)                         | 1, exp(R(1, 4)), 0, 0
+    exp(2 - 3*r)                     | exp(-10), exp(-10), 0, -3
+    exp(r + s)                       | exp(4), exp(5), 0, 1
+    exp(-r*(1 + s))                  | 0, exp(-4), 0, -1
+    exp(r*(1 + s))                   | 0, exp(8), 0, 2
+    exp(-s*r**2)                     | 0, 1, 0, 0
+    exp(-r**2)                       | 0, exp(-16), 0, -8
+    exp(-sqrt(r))                    | 0, exp(-2), -1, 0
+    exp(-sqrt(r)/4)                  | 0, exp(-R(1, 2)), -R(1, 4), 0
+    exp(-10**4*sqrt(r))              | 0, exp(-20000), -1000, 0
+    exp(sqrt(r)/4)                   | 0, exp(R(1, 2)), 0, R(1, 16)
+    exp(-exp(r/2))                   | 0, exp(-exp(2)), 0, -exp(2)/2
+    exp(-sqrt(r)*exp(r/4))           | 0, exp(-2*E), 0, -E/2
+    exp(-r*exp(r/4))                 | 0, exp(-4*E), 0, -2*E
+    exp(-exp(r/4)/r**2)              | 0, 1, 0, 0
+    exp(exp(r/4)/r**2/2)             | 0, oo, 0, 0
+    2**-r                            | R(1, 16), R(1, 16), 0, -log(2)
+    (-R(1, 2))**r                    | -R(1, 16), R(1, 16), 0, -log(2)
+    (s/2 + R(1, 4))**r               | 0, R(81, 256), 0, log(R(3, 4))
+    Pow(0, r/8, evaluate=False)      | 0, 0, 0, 0
+    (r - 5)**2                       | 0, 16, 2, 0
+    (r - 5)**3                       | -1, 64, 3, 0
+    sqrt(r - 5)                      | 0, 2, R(1, 2), 0
+    sqrt(s - 2)                      | 0, 0, 0, 0
+    1/(r - 2)                        | R(1, 4), R(1, 2), -1, 0
+    1/(s/2 - R(3, 4))                | -4, -R(4, 3), 0, 0
+    1/(s + R(1, 2))                  | R(2, 3), 2, 0, 0
+    1/sqrt(exp(2*r) + s)             | 1/sqrt(exp(8) + 1), exp(-4), 0, -1
     sin(r) + cos(r**2)/2 + besselj(1, r)/4 | -R(7, 4), R(7, 4), 0, 0
-    tanh(r) + erf(r)/2 + frac(r)/4 | -R(7, 4), R(7, 4), 0, 0
-    atan(r)                  | -2, 2, 0, 0
-    erfc(r - 5)              | -2, 2, 0, 0
-    erfc(1/r)                | -2, 2, 0, 0
-    sinc(r)                  | -R(1, 4), R(1, 4), -1, 0
-    sech(r)                  | sech(4), 2*exp(-4), 0, -1
-    erfc(r/8)                | 0, exp(-R(1, 4)), 0, -R(1, 8)
-    besselk(1, r)            | 0, besselk(1, 4), 0, -1
-    1/factorial(r)           | 0, R(1, 24), 0, R(1, 5) - log(4)
-    gamma(2*r - 1)**-2       | 0, R(1, 720**2), 0, 4*(R(1, 7) - log(7))
-    1/gamma(r - R(7, 2))     | 0, 1/sqrt(pi), 0, 2 + log(2)
+    tanh(r) + erf(r)/2 + frac(r)/4   | -R(7, 4), R(7, 4), 0, 0
+    atan(r)                          | -2, 2, 0, 0
+    erfc(r - 5)                      | -2, 2, 0, 0
+    erfc(1/r)                        | -2, 2, 0, 0
+    sinc(r)                          | -R(1, 4), R(1, 4), -1, 0
+    sech(r)                          | sech(4), 2*exp(-4), 0, -1
+    erfc(r/8)                        | 0, exp(-R(1, 4)), 0, -R(1, 8)
+    besselk(1, r)                    | 0, besselk(1, 4), 0, -1
+    1/factorial(r)                   | 0, R(1, 24), 0, R(1, 5) - log(4)
+    1/binomial(r + 3, 3)/factorial(r + 3) | 0, R(1, 35*5040), 0, log(5) + 2*(R(1, 8) - log(4))
+    gamma(2*r - 1)**-2               | 0, R(1, 720**2), 0, 4*(R(1, 7) - log(7))
+    1/gamma(r - R(7, 2))             | 0, 1/sqrt(pi), 0, 2 + log(2)
     Piecewise((1, r < 2), (1/r, True)) | R(1, 4), R(1, 4), -1, 0
+    Piecewise((1, r - 2 > s), (1/r, True)) | 1, 1, 0, 0
+    Piecewise((1, 2 - r > s), (1/r, True)) | R(1, 4), R(1, 4), -1, 0
     Piecewise((1, r < 9), (-1/r, True)) | -R(1, 4), 1, 0, 0
     Piecewise((1, r > R(7, 2)), (5, True)) | 1, 1, 0, 0
     Piecewise((1, r > 4), (5, True)) | 1, 5, 0, 0
@@ -126,6 +133,7 @@ def test_an_envelope_holds_its_formula_and_is_the_one_that_its_rules_give(text, 
     binomial(2*r, r)
     binomial(r + 3, 3)*r
     rf(R(1, 3), r)/factorial(r)
+    gamma(2*r)**R(-1, 3)*gamma(r)**R(1, 2)
     factorial(r)**2/factorial(2*r + 1)
     sqrt(gamma(r + R(1, 2))/gamma(r))
     asinh(1/r) + cosh(s) + sinc(1/r)
@@ -151,6 +159,7 @@ def test_gamma_functions_and_bounded_arguments_have_a_finite_envelope(text):
     (r - 4)**s
     Pow(0, r - 4, evaluate=False)
     log(r - 4)
+    besselk(1, 1/r)
     exp(r**2)
     exp(r*exp(r))
     exp(sqrt(r)*exp(r))
@@ -265,13 +274,27 @@ def test_no_rest_is_put_inside_a_derivative_or_a_double_series():
 @table(
     "text where reason",
     """
-    sum(1/k, k, 1, oo)         |            | no bound
-    sum(I/k**2, k, 1, oo)      |            | no bound
-    sum(10**60/k**2, k, 1, oo) |            | no bound
-    sum(x/k**2, k, 1, oo)      | x [0, oo)  | bounded set
-    sum(x/k**2, k, 1, oo)      | x (-oo, 0] | bounded set
+    sum(1/k, k, 1, oo)             |            | no bound
+    sum(I/k**2, k, 1, oo)          |            | no bound
+    sum(1/(k - 2000)**2, k, 1, oo) |            | no bound
+    sum(10**60/k**2, k, 1, oo)     |            | no bound
+    sum(x/k**2, k, 1, oo)          | x [0, oo)  | bounded set
+    sum(x/k**2, k, 1, oo)          | x (-oo, 0] | bounded set
     """,
 )
 def test_a_rest_that_has_no_useful_bound_is_refused(text, where, reason):
     with pytest.raises(Open, match=reason):
         truncated(T(text), region(where))
+
+
+@table("text", "binomial(r + 5, r) \n binomial(2*r + 1, r + 2) \n rf(r, 3) \n rf(3, r) \n factorial(r + 1)")
+def test_a_product_of_gamma_functions_starts_at_its_value(text):
+    f = sp.Mul(formula(text), 1 / sp.gamma(2 * R))
+    assert envelope(str(f).replace("RisingFactorial", "rf"))[1] == pytest.approx(
+        float(f.subs(R, START)), rel=SLACK
+    )
+
+
+@table("text", "tanh(r) \n erf(r)")
+def test_a_plateau_is_split_off_without_a_change_of_value(text):
+    assert abs((tails._without_plateaus(formula(text)) - formula(text)).subs(R, 1).evalf(30)) < 1e-25

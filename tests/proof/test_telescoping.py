@@ -5,7 +5,7 @@ import pytest
 from qi_verify.proof import telescoping
 from qi_verify.proof.induction import linear_parts, recurrences, steps, vanishes_with_sums
 from qi_verify.proof.regions import Region, Split
-from qi_verify.proof.rings import expanded
+from qi_verify.proof.rings import Ring, expanded
 from qi_verify.proof.sums import is_zero
 from qi_verify.proof.telescoping import quotient, step, telescope
 from qi_verify.proof.terms import ONE, ZERO, substitute
@@ -193,6 +193,8 @@ def test_a_recurrence_alone_proves_nothing(gap, where):
     sum(1/k, k, 1, n) - 1            | 1,
     sum(1/k, k, n, 3*n) + n          | 1,
     sum(1/k, k, 2*n, 2*n + 5)        | 1,
+    sum(1/k, k, 1, n)**2             | 1,
+    (2*n - 1)*2**n/(2*n + 1)         | 2*(2*n + 1)**2/((2*n - 1)*(2*n + 3)), 1
     3**n - n                         | 3, 1
     fac(n) - 2**n + exp(n)           | n + 1, 2, exp(1), 1
     (-2)**n + 2**n*sum(1/k, k, 1, n) | 1,
@@ -208,3 +210,71 @@ def test_a_step_of_an_induction_is_the_next_value_less_a_positive_multiple_of_th
     now, following = (value(T(text), {n: at}) for at in (3, 4))
     wanted = [following - value(growth, {n: 3}) * now for growth in T(growths)]
     assert len(found) == len(wanted) and all(map(close, found, wanted))
+
+
+@table(
+    "left right where",
+    """
+    sum(C(j, k)**2, k, 0, j)         | C(2*j, j)                             | j [0, oo)
+    sum(C(n, k)**2, k, 0, n)*x       | x*C(2*n, n)                           | x - y: +
+    sum(C(n, k)**2, k, 0, n)*(n - 3) | (n - 3)*C(2*n, n)                     |
+    sum(C(n, k)**2, k, 1, n)*m       | m*C(2*n, n) - m                       |
+    n*sum(1/k, k, 1, n)              | sum(n/k, k, 2, n + 1) + n - n/(n + 1) |
+    """,
+)
+def test_induction_goes_through_factors_that_may_be_zero_and_other_symbols(left, right, where):
+    assert is_zero(T(left) - T(right), region(where))
+
+
+@table(
+    "text holds",
+    """
+    sum(k, k, 1, n) - n*(n + 1)/2                  | True
+    (n + 2)*sum(k, k, 1, n) - n*(n + 1)*(n + 2)/2  | True
+    x*sum(k, k, 1, n) - x*n*(n + 1)/2              | True
+    sum(k, k, 1, n) - n*(n + 1)/2 + 1              | False
+    sum(k, k, 1, n) - n**2                         | False
+    sum(C(n, k), k, 0, n) - 2**n                   | True
+    sum(C(n, k), k, 0, n) - 2                      | False
+    sum(C(n, k), k, 0, n) - 2**n*C(n + 1, n + 1)*2 | False
+    """,
+)
+def test_induction_alone_decides_a_sum_that_was_not_worked_out(text, holds):
+    assert str(vanishes_with_sums(T(text), region("x (0, 1)"))) == holds
+
+
+@table(
+    "a b side bound",
+    """
+    k + 1    | 2*k            | 3 | 2
+    k**2     | k              | 3 | 1
+    k**2     | k              | 0 | -1
+    k**2 + k | k**2           | 4 | 3
+    k**2 + k | k**2 + 8*k     | 4 | 7
+    k**2 + k | k**2 + c*k     | 0 | -1
+    k**2 + k | k**2 + k/c + k | 0 | -1
+    1        | 1              | 2 | 3
+    """,
+)
+def test_gospers_bound_on_the_degree_of_the_unknown_polynomial(a, b, side, bound):
+    ring = Ring(T(a), T(b), k)
+    first, second = (ring.ratio(T(each)) for each in (a, b))
+    polynomials = first.top * second.bottom, second.top * first.bottom
+    assert telescoping._degree(*polynomials, int(side), ring.atoms.index(k)) == int(bound)
+
+
+@table(
+    "a b shifts",
+    """
+    (k + 5)*(k + 1)*c | (k + 2)*(k + 1)*(c + 1) | 3, 4
+    k**2 + 4*k + 5    | k**2 + 1                | 2,
+    k + 1             | k + 5                   | ()
+    2*k + 1           | k                       | ()
+    k + c + 3         | k                       | ()
+    c*k + 3           | k                       | ()
+    """,
+)
+def test_the_shifts_at_which_two_polynomials_share_a_factor(a, b, shifts):
+    ring = Ring(T(a), T(b), k)
+    found = telescoping._shifts(ring.ratio(T(a)).top, ring.ratio(T(b)).top, ring.atoms.index(k))
+    assert found == [h.whole for h in T(shifts)]
