@@ -59,11 +59,33 @@ class Names:
                 break
         return result
 
+    def _written_in(self, given: sp.Expr) -> sp.Expr:
+        """With the meanings in place, as the variables of operators must see them, and nothing simplified."""
+        for derivative in given.atoms(sp.Derivative):
+            named, others = set(derivative.variables) & self._uses.keys(), derivative.expr.free_symbols
+            if named and (others - named) & (self._uses.keys() | self.unfold(sp.Tuple(*named)).free_symbols):
+                raise Open("it differentiates by a name, on which other symbols may depend")
+        # The arguments of a function stay plain, so that its definition is recognised.
+        everything = sp.Tuple(given, *self._uses, *(v for group in self._definitions for v in group.values()))
+        arguments = set().union(*(f.free_symbols for f in everything.atoms(AppliedUndef, sp.Indexed)))
+        shielded = Names()
+        shielded._uses = self._uses
+        shielded._definitions = [
+            {
+                name: sp.UnevaluatedExpr(value)
+                if name.is_Symbol and name not in arguments and isinstance(value, sp.Expr)
+                else value
+                for name, value in group.items()
+            }
+            for group in self._definitions
+        ]
+        return shielded.unfold(given, lambda name: name.is_Symbol or _is_function(name))
+
     def _meaning(self, expression: Any) -> Any:
         """As the judge's term. Where it can, the judge substitutes, since SymPy would simplify as it goes."""
         given = sp.S(expression)
         if given.has(*_OPERATORS) or any(map(_is_function, self._uses)):
-            return read(self.unfold(given, lambda name: name.is_Symbol or _is_function(name)))
+            return read(self._written_in(given))
         node = read(given)
         for _ in range(len(self._uses) + 1):
             before = node
@@ -142,9 +164,12 @@ class Names:
         )[1]
         functions = {str(f.func) for name in self._uses for f in name.atoms(AppliedUndef)}
         functions |= {str(entry.base) for name in self._uses for entry in name.atoms(sp.Indexed)}
+        # What is replaced where it stands may also tie its symbols, as Σ k = 6 does its upper limit.
+        ties = (name for name in self._uses if _is_function(name) and _is_a_tie(name))
+        functions |= {x.name for name in ties for x in (name - self._latest()[name]).free_symbols}
         if found.holds is False and functions & found.witness.keys():
             return Decision(
-                None, reason="it fails for some function, but that may not be one that is defined"
+                None, reason="it fails for some function or value, but that may not meet the definitions"
             )
         if found.holds is False and any(phi.is_rational or not is_plain(phi) for phi in self._roots()):
             return Decision(
@@ -222,6 +247,12 @@ class Names:
                 (nodes[:2], [(node, allowed) for node, (_, allowed) in zip(nodes[2:], given, strict=True)])
             )
         return cases
+
+
+def _is_a_tie(name: sp.Expr) -> bool:
+    return not name.has(AppliedUndef, sp.Indexed) or not isinstance(
+        name, (AppliedUndef, sp.Indexed, *_OPERATORS)
+    )
 
 
 def _has_no_sign(phi: sp.Symbol, among: set[sp.Symbol]) -> bool:

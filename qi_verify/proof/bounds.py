@@ -14,7 +14,7 @@ from qi_verify.proof import certificates
 from qi_verify.proof.balls import precision
 from qi_verify.proof.boxes import Point, is_nonnegative, vanishes_plainly
 from qi_verify.proof.calculus import IMPULSE
-from qi_verify.proof.charts import chart_of
+from qi_verify.proof.charts import flattened
 from qi_verify.proof.decision import Decision, arb_objects, at_point, digits, limited
 from qi_verify.proof.domains import Domain, Given, Where, domain
 from qi_verify.proof.enclosures import ball
@@ -138,19 +138,16 @@ def _shown(f: Term, region: Region, strict: bool, doubted: Callable[[Point], Non
 
 def _shown_on_a_chart(f: Term, region: Region, strict: bool, doubted: Callable[[Point], None]) -> bool:
     """On a box whose image holds the region."""
-    chart = chart_of(region, set(f.symbols))
-    # The symbols get new names, since what the old ones were declared to be need not hold of these.
-    fresh = {x: variable("share", j) for j, x in enumerate(chart.values)}
-    values = {x: substitute(chart.values.get(x, x), fresh) for x in chart.plain}
-    box, f = Region({fresh.get(x, x): allowed for x, allowed in chart.plain.items()}), substitute(f, values)
+    values, box = flattened(region, names := set(f.symbols))
+    f = substitute(f, values)
 
     def stop(point: Point) -> None:
-        image = {x: substitute(value, point) for x, value in values.items()}
-        doubted({x: at for x, at in image.items() if not at.symbols})
+        image = point | {x: substitute(value, point) for x, value in values.items()}
+        doubted({x: at for x, at in image.items() if x in names and not at.symbols})
         _stop(point)
 
     defined = all(signs(part, box) <= allowed for part, allowed in hazards(f, real=True))
-    return bool(fresh) and defined and _shown(f, box, strict, stop)
+    return bool(values) and defined and _shown(f, box, strict, stop)
 
 
 class _Trial:

@@ -3,6 +3,7 @@
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
+from qi_verify.proof.reading import variable
 from qi_verify.proof.regions import COMPLEX, NOUGHT, Range, Region
 from qi_verify.proof.rings import expanded, powers_of
 from qi_verify.proof.terms import ONE, ZERO, Term, substitute
@@ -41,6 +42,17 @@ def chart_of(region: Region, names: set[Term]) -> Chart:
             value, plain[x] = along(x, allowed)
             values[x] = substitute(value, values)
     return Chart(ranges, plain, values)
+
+
+def flattened(region: Region, names: set[Term]) -> tuple[dict[Term, Term], Region]:
+    """Values for the symbols that take a box to a set that holds the region, and that box.
+
+    The symbols that change get new names, since what they were declared to be need not hold of those.
+    """
+    chart = chart_of(region, names)
+    fresh = {x: variable("share", j) for j, x in enumerate(chart.values)}
+    values = {x: substitute(value, fresh) for x, value in chart.values.items()}
+    return values, Region(region.ranges | {fresh.get(x, x): allowed for x, allowed in chart.plain.items()})
 
 
 def _cut_by(ranges: dict[Term, Range], positive: Term, is_open: bool) -> dict[Term, Range]:

@@ -30,6 +30,7 @@ UNIT: Monomial = frozenset()
 NOTHING: Counter[Any] = Counter()
 PI = Decimal("3.141592653589793238462643383279502884197169399375105820974944592307816406286")
 DIGITS = Context(prec=75, Emin=-999, Emax=999, traps=[Overflow, Subnormal, InvalidOperation])
+CONSTANTS = {"pi", "exp"}  # the names that the end of a range may hold, beside symbols
 OPERATIONS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Pow: "power"}
 
 
@@ -378,16 +379,20 @@ class Algebra:
                     all(self.is_zero(self.sub(first, other)) for other in others), "a guard changes its sign"
                 )
                 return first
+            case ast.Call(ast.Name("sum" | "integral"), [_, ast.Name(k), _, _]) if k in {
+                *self.box,
+                *CONSTANTS,
+            }:
+                raise Wrong("the variable of a sum or an integral is taken")
             case ast.Call(ast.Name("sum"), [body, ast.Name(k), low, high], []):
                 start = self.value(low, given)
                 count = self.whole(self.sub(self.value(high, given), start)) + 1
-                need(count >= 0 and k not in self.box, "a sum runs backwards, or its index has a range")
+                need(count >= 0, "a sum runs backwards")
                 self.spend(count)
                 return self.add(
                     *(self.value(body, given | {k: self.add(start, number(j))}) for j in range(count))
                 )
             case ast.Call(ast.Name("integral"), [body, ast.Name(t), low, high], []):
-                need(t not in self.box, "the variable of an integral has a range")
                 self.spend(1)
                 own = f"%{self.work_left}"  # a name that nothing else has
                 integrand = self.value(body, given | {t: named(own)})
@@ -447,7 +452,7 @@ def on_ranges(algebra: Algebra, gap: str, proof: dict[str, Any]) -> str:
             need(low is None or high is None or low <= high, "a range is empty")
             algebra.box[x] = low, high, low_open, high_open
         else:
-            earlier = proof["where"].keys() - algebra.box.keys() | {"pi", "exp"}
+            earlier = proof["where"].keys() - algebra.box.keys() | CONSTANTS
             need(names(*filter(None, formulas)) <= earlier, "a range ends at a later symbol")
             need(proof["kind"] in ("identity", "sign"), "its ranges need rational ends")
             gap = along(algebra, gap, x, *ends(text))
@@ -526,6 +531,7 @@ def check_witness(algebra: Algebra, gap: str, proof: dict[str, Any]) -> None:
         need(
             not (low_open and point[x] == low) and not (high_open and point[x] == high), "an end is left out"
         )
+    algebra.strict = True  # it must be defined there
     value = algebra.read(gap, {x: number(at) for x, at in point.items()})
     if proof["relation"] == "=":  # π is no root of a polynomial
         need(value.top and symbols(value.top) <= {"pi"}, "it may hold at the witness")
@@ -749,7 +755,7 @@ def check_proof(proof: dict[str, Any], limit: int = MAX_WORK) -> str:
     used = names(proof["left"], proof["right"])
     need(
         all(
-            x.isidentifier() and x[0] != "_" and x not in ("I", "pi")
+            x.isidentifier() and x[0] != "_" and x not in {"I", *CONSTANTS}
             for x in [*where, *proof.get("point", ())]
         )
         and not used & {"_a", "_b"},

@@ -164,6 +164,8 @@ def _as_set(given: Any, name: Any) -> Any:
         raise InputError(
             f"the values of {name} must be a SymPy set or a list of numbers, not {given!r}"
         ) from None
+    if sp.nan in listed:
+        raise InputError(f"the values of {name} hold NaN")
     if not listed:
         raise InputError(f"there is nothing to check: the list of values for {name} is empty")
     for value in (v for v in listed if v.is_finite and _is_ruled_out(v, name)):

@@ -25,6 +25,7 @@ from qi_verify.proof.boxes import (
     is_outside,
     one_period,
 )
+from qi_verify.proof.charts import flattened
 from qi_verify.proof.decision import limited
 from qi_verify.proof.domains import Where, domain
 from qi_verify.proof.enclosures import estimate, outwards
@@ -32,13 +33,14 @@ from qi_verify.proof.extrema import Candidate, exact_candidates, greatest
 from qi_verify.proof.normal import normal_form
 from qi_verify.proof.pieces import Mode, over_cases
 from qi_verify.proof.reading import read
-from qi_verify.proof.regions import Region, simplest
+from qi_verify.proof.regions import Range, Region, simplest
 from qi_verify.proof.signs import signs
 from qi_verify.proof.splitting import holds, points, restricted
 from qi_verify.proof.terms import Open, Term, substitute, term
 from qi_verify.proof.writing import written
 
 WIDTH = Fraction(1, 10**12)
+_BESIDE = Fraction(1, 10**9)
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,22 @@ def maximum(value: Any, where: Where = None, *, width: Any = WIDTH, certify: boo
     return found
 
 
+def _is_beside_an_open_end(at: Term, allowed: Range) -> bool:
+    """So close that bisection must have been drawn to the end, where the value is only approached."""
+    gaps = (estimate(at - end) for end, is_open in map(allowed.end, (-1, 1)) if end and is_open)
+    return any(gap and abs(gap[0]) < _BESIDE for gap in gaps)
+
+
+def _on_a_box(f: Term, region: Region) -> tuple[Term, Region]:
+    """Boxes would have to follow a slanted edge, so such a region is flattened. Its facts stay."""
+    if not region.facts or any(region[x].kind == "integer" for fact in region.facts for x in fact.symbols):
+        return f, region
+    values, box = flattened(region, set(f.symbols))
+    facts = {substitute(fact, values): allowed for fact, allowed in region.facts.items()}
+    earlier = {x: substitute(value, values) for x, value in region.values.items()}
+    return substitute(f, values), Region(box.ranges, facts, earlier | values)
+
+
 class _Search:
     def __init__(self, f: Term, where: Any, width: Fraction) -> None:
         self.f, self.domain, self.width = f, where, width
@@ -87,7 +105,7 @@ class _Search:
         try:
             return [self._completed(each) for each in exact_candidates(nodes[0], known)]
         except Open:
-            self.rough.append((nodes[0], one_period(nodes[0], region)))
+            self.rough.append(_on_a_box(nodes[0], one_period(nodes[0], region)))
             return []
 
     def _completed(self, found: Candidate) -> Candidate:
@@ -146,7 +164,8 @@ class _Search:
             return
         if all(signs(substitute(fact, point)) <= allowed for fact, allowed in region.facts.items()):
             place = {x: substitute(at, point) for x, at in region.values.items()} | point
-            self.lower, self.best = ends[0], self._completed(Candidate(value, place, True, region))
+            inside = not any(_is_beside_an_open_end(at, region[x]) for x, at in point.items())
+            self.lower, self.best = ends[0], self._completed(Candidate(value, place, inside, region))
 
     def _bisect(self) -> Fraction | None:
         """An upper bound on the cases that are not exact. The box with the highest bound is cut first."""

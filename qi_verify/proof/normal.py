@@ -142,7 +142,9 @@ class Normaliser:
         """Whether 1 − u is the plainer argument of Γ and ψ, and neither is a whole number."""
         moving = add(*(part for part in summands(u) if part.op != "number"))
         plainer = u.head % 1 > HALF.head if moving is ZERO else factorised(moving)[0] < 0
-        return plainer and 0 not in signs(call("sin", PI * expanded(u - self._whole_part(u))), self.region)
+        rest = expanded(u - self._whole_part(u))
+        imaginary = "turn" in rest.ops and signs(expanded(rest / I), self.region) <= REAL - NOUGHT
+        return plainer and (imaginary or 0 not in signs(call("sin", PI * rest), self.region))
 
     def _psi(self, u: Term, order: int) -> Term:
         """By the formulas for reflection and multiplication, and by Euler's for ζ(2n)."""

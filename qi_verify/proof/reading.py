@@ -37,7 +37,10 @@ def expression(value: Any) -> Any:
     """What a user passed, as SymPy's expression or matrix. Text is never run."""
     if isinstance(value, Term):
         return value
-    found = sp.sympify(value, strict=True)
+    try:
+        found = sp.sympify(value, strict=True)
+    except sp.SympifyError:
+        raise InputError(f"{value!r} is no SymPy expression or number") from None
     found = found.as_expr() if isinstance(found, sp.Poly) else found
     found = found.as_explicit() if isinstance(found, sp.MatrixExpr) else found
     if not isinstance(found, sp.Expr | sp.MatrixBase):

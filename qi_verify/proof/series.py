@@ -211,6 +211,10 @@ class _Expansion:
     def sign(self, u: Series) -> int:
         return 0 if u.start == math.inf else self._sign(self.lead(self._real(u))[1])
 
+    def _side(self, u: Series) -> int:
+        """The sign of its leading term. If that is positive, complex terms after it stay off the cut."""
+        return 0 if u.start == math.inf else self.sign(Series(dict([self.lead(u)]), growth=u.growth))
+
     def _taylor(self, function: Term, at: Term, small: Series) -> Series:
         """Of a function of Y that is smooth at `at`."""
         if small.start <= 0:
@@ -235,17 +239,17 @@ class _Expansion:
         if exponent.whole is not None and exponent.whole >= 0:
             return reduce(self.mul, [u] * exponent.whole, _plain(ONE))
         if exponent.op != "number":
-            if self.integer and self.sign(u) < 0 and self.region.is_integer(exponent):
+            if self.integer and self.region.is_integer(exponent) and self._side(u) < 0:
                 return self.mul(Series({}, _NONE), self.series((-base) ** exponent))  # ±1 is bounded
             return self.exp(self.mul(self.series(exponent), self.log(base)))
-        if exponent.whole is None and self.sign(u) <= 0:
+        if exponent.whole is None and self._side(u) <= 0:
             raise Open("it takes a root of what is not positive")
         p, c, h = self._relative(u)
         first = Series({p * exponent.head: c**exponent}, growth=_sum({}, u.growth, exponent))
         return self.mul(first, self._taylor(Y**exponent, ONE, h))
 
     def log(self, node: Term) -> Series:
-        if (sign := self.sign(u := self.series(node))) < 0:
+        if (sign := self._side(u := self.series(node))) < 0:
             self._require_real(node)
         p, c, h = self._relative(u)
         # Along the real axis the logarithm of a negative number is smooth, too.

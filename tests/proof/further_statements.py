@@ -5,6 +5,8 @@ from tests.proof.statements import rows
 
 # A star marks those that carry a certificate.
 TRUE_IDENTITIES = rows("""
+Sum(1/(k**2 + c**2), (k, -oo, oo)), pi*coth(pi*c)/c
+Limit((1 + w/n)**n, n, oo), exp(w)
 *x**2, x, {x: {0, 1}}
 *Piecewise((1, Eq(2*k, 2*j + 1)), (0, True)), 0
 *Symbol('r', zero=True)*x, 0

@@ -112,6 +112,8 @@ def test_the_ways_to_give_a_set(row, holds):
         (lambda: nonnegative(x, {sp.Symbol("x"): [0, 1]}), "different assumptions"),
         (lambda: nonnegative(x / 2.0 + 0.1, unit), "floating-point"),
         (lambda: identity(x / 10.0, x / 10), "floating-point"),
+        (lambda: identity("x", 1), "no SymPy expression"),
+        (lambda: identity(x, 1, {x: [1, sp.nan]}), "NaN"),
         (lambda: identity(x > 0, True), "no expression"),
         (lambda: identity(sp.eye(2), 1), "same shape"),
         (lambda: at_most(sp.eye(2), sp.eye(2)), "two numbers"),
@@ -190,6 +192,13 @@ def test_a_maximum_keeps_to_the_assumptions_of_its_symbols():
             maximum(f, where)
 
 
+def test_a_maximum_on_a_slanted_edge_or_towards_an_open_corner():
+    found = maximum(*arguments("x*y, {x: Interval(0, 1), y: Interval(0, 1 - x)}"))
+    assert found.lower <= R(1, 4) <= found.upper <= found.lower + R(1, 10**12)
+    assert (sum(found.place.values()) <= 1, found.attained) == (True, True)
+    assert not maximum(*arguments("x + y, {x: Interval.open(0, 1), y: Interval.open(0, 1)}")).attained
+
+
 def test_a_maximum_on_a_box():
     found = maximum(*arguments("x*y*(1 - x - y), square"), width=1e-6)
     assert found.lower <= R(1, 27) <= found.upper <= found.lower + R(1, 10**6)
@@ -215,6 +224,7 @@ def test_a_value_is_given_only_if_it_is_surely_not_zero():
 
 phi, psi, f = sp.Symbol("phi", positive=True), sp.Symbol("psi", real=True), sp.Function("f")
 q, r, D = sp.Symbol("q", rational=True), sp.Symbol("r", nonzero=True), sp.Derivative
+THREE = sp.Sum(n, (n, 1, 2))
 STEPS = {
     "a name is not believed": (False, lambda d: (d.define({phi: x**2 - c**2}, ""), d.positive(phi, ""))),
     "nor what SymPy made of it": (None, lambda d: (d.define({phi: x}, ""), d.identity(abs(phi), x, ""))),
@@ -275,6 +285,24 @@ STEPS = {
     "a relation for a solution": (None, lambda d: (d.require([(k**2, 2)], ""), d.solution({k**2: 2}, ""))),
     "a square for one": (True, lambda d: (d.require([(x**4, c**2)], ""), d.solution({x**2: c}, ""))),
     "a negative square": (False, lambda d: (d.require([(x**4, c**2)], ""), d.solution({x**2: -c}, ""))),
+    "a sum that ties its limit": (
+        None,
+        lambda d: (d.define({sp.Sum(k, (k, 1, n)): 6}, ""), d.identity(n, 3, "")),
+    ),
+    "a value that ties a factor": (
+        None,
+        lambda d: (d.define({a * f(0): 1, f(0): 2}, ""), d.identity(2 * a, 1, "")),
+    ),
+    "a pole beside a sum": (
+        None,
+        lambda d: (d.define({a: k}, ""), d.identity(sp.sin(sp.pi * a) / a * THREE, 0, "")),
+    ),
+    "a quotient beside one": (None, lambda d: (d.define({a: x}, ""), d.positive(x / a * THREE, ""))),
+    "a name under an integral": (
+        False,
+        lambda d: (d.define({a: k}, ""), d.identity(sp.Integral(sp.sin(sp.pi * a), (k, 0, 1)), 0, "")),
+    ),
+    "a derivative by a name": (None, lambda d: (d.define({a: x, b: x**2}, ""), d.identity(D(b, a), 0, ""))),
     "a zero function": (False, lambda d: d.nonzero(x * (x + 1) - x**2 - x, "")),
     "another function": (True, lambda d: d.nonzero(x * (x + 1), "")),
 }
