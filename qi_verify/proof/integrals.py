@@ -8,7 +8,7 @@ from qi_verify.proof.pieces import BRANCHING, NO_NUMBER, hazards, is_defined, se
 from qi_verify.proof.poles import by_residues
 from qi_verify.proof.primitives import by_parts, of_polynomial, proposals
 from qi_verify.proof.regions import COMPLEX, NOUGHT, POSITIVE, Range, Region, Split
-from qi_verify.proof.rings import Ring, expanded, factorised, powers_of
+from qi_verify.proof.rings import Ring, expanded, factorised, monomials, powers_of
 from qi_verify.proof.series import limit
 from qi_verify.proof.signs import sign_of, signs
 from qi_verify.proof.splitting import deciding, restricted, zeros
@@ -233,10 +233,8 @@ def _from_table(f: Term, x: Term, a: Term, b: Term, region: Region) -> Term | No
         if x in wanted.guard.symbols:
             return None
         raise
-    ring = Ring(form)
-    ratio, values = ring.ratio(form), []
-    for powers, c in ratio.top.terms():
-        part = ring.term(ring.context.from_dict({powers: c})) / ring.term(ratio.bottom)
+    values = []
+    for part in monomials(form):
         rate = expanded(slope(part, x) / part)
         known = _weight(rate, x, a, b, region)
         if known is None or x in (factor := normal_form(part / known[0], inside)).symbols:

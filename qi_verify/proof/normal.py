@@ -8,13 +8,14 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
-from flint import fmpq, fmpq_mat, fmpz
+from flint import fmpq_mat, fmpz
 
+from qi_verify.proof import special
 from qi_verify.proof.algebraic import minimal
 from qi_verify.proof.balls import precision
 from qi_verify.proof.enclosures import ball, estimate
 from qi_verify.proof.guards import radical_parts
-from qi_verify.proof.reading import Y, variable
+from qi_verify.proof.reading import variable
 from qi_verify.proof.regions import (
     COMPLEX,
     NONNEGATIVE,
@@ -26,7 +27,7 @@ from qi_verify.proof.regions import (
     Split,
     simplest,
 )
-from qi_verify.proof.rings import Ring, expanded, factorised, lowest
+from qi_verify.proof.rings import Ring, expanded, factorised, lowest, monomials
 from qi_verify.proof.roots import fraction
 from qi_verify.proof.signs import by_radical, signs
 from qi_verify.proof.splitting import points
@@ -55,7 +56,6 @@ from qi_verify.proof.terms import (
 )
 
 _QUARTER_TURN = call("turn", HALF)  # i, as a ring writes it
-_MAX_SHIFT = 50  # of the order of a Bessel function
 _SMOOTH = {"number", "symbol", "pi", "root", "add", "mul", "power", "exp", "log", "sin", "cos", "atan", "erf"}
 
 
@@ -105,12 +105,10 @@ class Normaliser:
             case "exp" | "log" | "rgamma" | "binomial":
                 return getattr(self, node.op)(*args)
             case "psi":
-                return self._psi(u, node.head)
+                return special.psi(u, node.head, self.region, self)
             case "bessel":
-                return self._bessel(u, others[0], node.head)
-            case "sin" | "cos" if (
-                turns := self._whole_part(add(*(expanded(part / PI) for part in summands(u))))
-            ).symbols:
+                return special.bessel(u, others[0], node.head, self.region, self)
+            case "sin" | "cos" if (turns := _half_turns(u, self.region)).symbols:
                 return self.exp(I * PI * turns) * self(call(node.op, expanded(u - PI * turns)))
             case "sin" | "cos" | "atan" | "erf" if factorised(u)[0] < 0:
                 return self(call(node.op, expanded(-u))) * (1 if node.op == "cos" else -1)
@@ -122,10 +120,8 @@ class Normaliser:
         """As multiples of integrals from 0, each of one monomial. Their ends do not start with a minus."""
         t = variable("t", -2)
         inner = Normaliser(self.region.having(t, Range()))
-        ring = Ring(form := inner(substitute(body, {x: t})))
-        ratio, values = ring.ratio(form), []
-        for powers, c in ratio.top.terms():
-            part = ring.term(ring.context.from_dict({powers: c})) / ring.term(ratio.bottom)
+        values = []
+        for part in monomials(inner(substitute(body, {x: t}))):
             moving = mul(*(factor for factor in factors(part) if t in factor.symbols))
             for side, end in ((1, expanded(self(high))), (-1, expanded(self(low)))):
                 sign = -1 if factorised(end)[0] < 0 else 1
@@ -134,66 +130,6 @@ class Normaliser:
                     whole = call("integral", mirrored, t, 0, expanded(sign * end))
                     values.append(side * sign * scale * expanded(part / moving) * whole)
         return add(*values)
-
-    def _whole_part(self, u: Term) -> Term:
-        return add(*filter(self.region.is_integer, summands(u)))
-
-    def _is_reflected(self, u: Term) -> bool:
-        """Whether 1 − u is the plainer argument of Γ and ψ, and neither is a whole number."""
-        moving = add(*(part for part in summands(u) if part.op != "number"))
-        plainer = u.head % 1 > HALF.head if moving is ZERO else factorised(moving)[0] < 0
-        rest = expanded(u - self._whole_part(u))
-        imaginary = "turn" in rest.ops and signs(expanded(rest / I), self.region) <= REAL - NOUGHT
-        return plainer and (imaginary or 0 not in signs(call("sin", PI * rest), self.region))
-
-    def _psi(self, u: Term, order: int) -> Term:
-        """By the formulas for reflection and multiplication, and by Euler's for ζ(2n)."""
-        if self._is_reflected(u):
-            return (-1) ** order * self._psi(expanded(1 - u), order) - self._cotangent(u, order)
-        if u.op != "number" or (q := u.head.denominator) not in (1, 2, 3, 4, 6):
-            return call("psi", u, head=order)
-        first = term(Fraction(1, q))
-        shift = expanded(call("psi", u, head=order) - call("psi", first, head=order))
-        at_one = call("psi", 1, head=order)
-        if order % 2:
-            at_one = abs(fraction(fmpq.bernoulli(order + 1))) * (2 * PI) ** (order + 1) / (2 * order + 2)
-        # The sum over the fractions j/q in lowest terms, from those over all j/d for the divisors d of q.
-        wholes = ((d, int(fmpz(q // d).moebius_mu())) for d in range(1, q + 1) if q % d == 0)
-        total = add(*(s * d ** (order + 1) * (at_one - (not order) * self.log(term(d))) for d, s in wholes))
-        if q <= 2:
-            return shift + total
-        return (
-            call("psi", u, head=order) if order % 2 else shift + (total - self._cotangent(first, order)) / 2
-        )
-
-    def _bessel(self, u: Term, order: Term, kind: str) -> Term:
-        """By the recurrence, in two neighbouring orders. Those of ±1/2 are elementary."""
-        shift = math.ceil(sum(part.head for part in summands(order) if part.op == "number"))
-        elementary = (2 * order).whole in (-1, 1)
-        if (shift in (0, 1) and not elementary) or abs(shift) > _MAX_SHIFT:
-            return call("bessel", u, order, head=kind)
-        if 0 in signs(u, self.region):
-            raise Split(u)
-        if elementary:
-            up, down, sin, cos = call("exp", u), call("exp", -u), call("sin", u), call("cos", u)
-            pairs = {
-                "j": (cos, sin),
-                "y": (sin, -cos),
-                "i": ((up + down) / 2, (up - down) / 2),
-                "k": (PI * down / 2,) * 2,
-            }
-            return self(pairs[kind][shift] * (2 / PI) ** HALF / u**HALF)
-        step = 1 if shift > 1 else -1
-        near, far = (self(call("bessel", u, order - j * step, head=kind)) for j in (1, 2))
-        ratio = 2 * (order - step) / u * near
-        return expanded({"i": far - step * ratio, "k": far + step * ratio}.get(kind, ratio - far))
-
-    def _cotangent(self, u: Term, order: int) -> Term:
-        """A derivative of π cot πu."""
-        form = PI * call("cos", PI * Y) / call("sin", PI * Y)
-        for _ in range(order):
-            form = expanded(slope(form, Y))
-        return self(substitute(form, {Y: u}))
 
     def _angle(self, tangent: Term) -> Term:
         """An arc tangent, as a simple multiple of π if it is one."""
@@ -307,7 +243,7 @@ class Normaliser:
     def rgamma(self, u: Term) -> Term:
         if u.op == "number" and u.head.denominator == 2:
             return expanded(call("rgamma", u) / call("rgamma", HALF)) / PI**HALF
-        if (self.eager or u.op == "number") and self._is_reflected(u):  # Euler's formula
+        if (self.eager or u.op == "number") and special.is_reflected(u, self.region):  # Euler's formula
             return self(call("sin", u * PI) / (PI * call("rgamma", 1 - u)))
         if self.region.is_integer(u) and u.symbols:
             if 1 not in (found := signs(u, self.region)):
@@ -335,6 +271,11 @@ class Normaliser:
         if 1 in above or {-1} < signs(k, region):
             raise Split(n + 1 if 1 in above else k)
         return ZERO if -1 in signs(k, region) else self(term(-1) ** k * call("binomial", k - n - 1, k))
+
+
+def _half_turns(angle: Term, region: Region) -> Term:
+    """The part of an angle that is π times an integer, over π."""
+    return add(*filter(region.is_integer, (expanded(part / PI) for part in summands(angle))))
 
 
 def _primes(n: int) -> list[tuple[int, int]]:

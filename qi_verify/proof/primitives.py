@@ -13,7 +13,7 @@ from qi_verify.proof.normal import Normaliser
 from qi_verify.proof.parts import real_if
 from qi_verify.proof.reading import read
 from qi_verify.proof.regions import Region, Split
-from qi_verify.proof.rings import Ring, coefficients, expanded, powers_of
+from qi_verify.proof.rings import Ring, coefficients, expanded, monomials, powers_of
 from qi_verify.proof.signs import signs
 from qi_verify.proof.terms import ONE, ZERO, Open, Term, add, call, mul, slope, substitute
 from qi_verify.proof.writing import written
@@ -39,11 +39,8 @@ def by_parts(f: Term, x: Term, region: Region) -> Term | None:
         return plain
     if not all(x not in part.symbols or part.op in _ENDING for part in Ring(f).atoms):
         return None
-    form = Normaliser(region).with_exponentials(f)
-    ring = Ring(form)
-    ratio, found = ring.ratio(form), []
-    for powers, c in ratio.top.terms():
-        part = expanded(ring.term(ring.context.from_dict({powers: c})) / ring.term(ratio.bottom))
+    found = []
+    for part in map(expanded, monomials(Normaliser(region).with_exponentials(f))):
         carrier = _carrier(part, x)
         if powers_of(polynomial := expanded(part / carrier), x) is None:
             return None

@@ -285,6 +285,13 @@ def expanded(node: Term) -> Term:
     return ring.quotient(ring.ratio(node))
 
 
+def monomials(node: Term) -> list[Term]:
+    """Terms that add up to it: each monomial of its numerator, over its denominator."""
+    ring = Ring(node)
+    ratio = ring.ratio(node)
+    return [ring.monomial(powers) * fraction(c) / ring.term(ratio.bottom) for powers, c in ratio.top.terms()]
+
+
 def powers_of(node: Term, x: Term) -> list[Term] | None:
     """The coefficients of 1, x, x², …, if `node` is a polynomial in `x`."""
     ring = Ring(node, x)
