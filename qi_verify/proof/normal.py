@@ -337,7 +337,7 @@ def _seen_nonzero(node: Term, region: Region) -> bool:
 def _is_a_period(constant: Term, region: Region) -> bool:
     """A small number z is 0 if exp(nz) or exp(inz) is 1, as for Machin's formula."""
     row = [scaled(part) for part in summands(normal_form(constant, region))]
-    n = math.lcm(*(c.denominator for c, _ in row))
+    n = Fraction(math.lcm(*(c.denominator for c, _ in row)), math.gcd(*(c.numerator for c, _ in row)) or 1)
     low, high = estimate(n * constant) or (-1, 1)
     powers = (call("exp", unit * n * constant) - 1 for unit in (ONE, I))
     return -1 < low <= high < 1 and any(residual(each, region) is ZERO for each in powers)

@@ -5,6 +5,7 @@ from tests.proof.statements import rows
 
 # A star marks those that carry a certificate.
 TRUE_IDENTITIES = rows("""
+9001*atan(R(7, 3)), 9001*asin(7/sqrt(58))
 Sum(1/(k**2 + c**2), (k, -oo, oo)), pi*coth(pi*c)/c
 Limit((1 + w/n)**n, n, oo), exp(w)
 *x**2, x, {x: {0, 1}}
