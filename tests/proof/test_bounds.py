@@ -87,15 +87,16 @@ def test_a_sign_and_its_strict_form(row, weak, strict):
 @table(
     "row witness",
     """
-    0, x**2 - x, unit                   | {'x': '1/2', 'value': '-1/4'}
-    0, Abs(x - R(1, 3)) - R(1, 2), unit | {'x': '1/3', 'value': '-1/2'}
-    x, x**2, unit                       | {'x': '1/2', 'right − left': '-1/4'}
-    1, x, {x: [0, 2]}                   | {'x': '0', 'right − left': '-1'}
-    0, (n - 7)**2 - 3                   | {'n': '7', 'value': '-3'}
-    0, -pi                              | {'value': '-3.14159265359'}
-    0, Limit(-1/x, x, 0)                | {'value': '-∞'}
-    0, D(-Abs(x - 2), x, 2)             | {'x': '2', 'value': '-∞: an impulse, at a kink or jump'}
-    0, -DiracDelta(x - 2)               | {'x': '2', 'value': '-∞: an impulse, at a kink or jump'}
+    0, x**2 - x, unit                         | {'x': '1/2', 'value': '-1/4'}
+    0, Abs(x - R(1, 3)) - R(1, 2), unit       | {'x': '1/3', 'value': '-1/2'}
+    x, x**2, unit                             | {'x': '1/2', 'right − left': '-1/4'}
+    1, x, {x: [0, 2]}                         | {'x': '0', 'right − left': '-1'}
+    0, (n - 7)**2 - 3                         | {'n': '7', 'value': '-3'}
+    0, -pi                                    | {'value': '-3.14159265359'}
+    0, Abs(x - cos(x)) - 2, {x: FiniteSet(0)} | {'x': '0', 'value': '-1'}
+    0, Limit(-1/x, x, 0)                      | {'value': '-∞'}
+    0, D(-Abs(x - 2), x, 2)                   | {'x': '2', 'value': '-∞: an impulse, at a kink or jump'}
+    0, -DiracDelta(x - 2)                     | {'x': '2', 'value': '-∞: an impulse, at a kink or jump'}
     """,
 )
 def test_a_witness_is_the_worst_place_where_that_is_rational(row, witness):
@@ -178,6 +179,9 @@ def test_premises_and_the_side_of_a_limit_are_part_of_the_statement():
     "text where strict wanted",
     """
     (x - 2)/(x - 3)             | x [0, 1]           | yes | True
+    1/(x**2 - x + 1/3)          | x [0, 1]           | yes | True
+    x/(1 - x)                   | x [0, 1)           |     | True
+    (x - 2)/(x - 3) - 1/2       | x [0, 1]           |     | True
     exp(x)**2 - exp(x)*y + y**2 |                    |     | True
     (x - y)**2                  | x [0, 1]; y [0, 1] |     | True
     x*(1 - x)                   | x [0, 1]           | yes | False

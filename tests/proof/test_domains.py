@@ -248,12 +248,12 @@ def test_a_value_meets_what_its_name_was_declared_to_be(facts, meets, fails):
     rational | sqrt(n)
     rational | x
     rational | pi*k
-    prime | k
-    real | f(1)
-    real | w
+    prime    | k
+    real     | f(1)
+    real     | w
     positive | w
     positive | 0.1
-    real | zeta(I)
+    real     | zeta(I)
     """,
 )
 def test_a_value_that_cannot_be_judged_is_not_taken_to_meet_its_name(facts, given):

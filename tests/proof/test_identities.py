@@ -50,6 +50,7 @@ def decided(row, **keywords):
     D(log(w), w)*w, 1                              | w ≠ 0; no branch cut is crossed
     D(w**2, w), 2*w                                |
     1/((c + 1)*x), 1/(c*x + x)                     | x ≠ 0
+    1/(c*(x**2 + 1)*x), 1/(c*x**3 + c*x)           | x ≠ 0
     1/(c + 1/x), 1/(2*c + 2/x)*2                   | x ≠ 0; c*x + 1 ≠ 0
     Abs(x)/x + y, y + 1/sign(x), {y: FiniteSet(2)} | x ≠ 0
     Sum((-1)**k*C(x, k), (k, 0, n)), (-1)**n*C(x - 1, n) |

@@ -64,6 +64,7 @@ from tests.proof.oracle import T, region, same, table
     (x - x)**c           |          | 0
     (x - x)**(y - y)     |          | 1
     sqrt(x**2)           | x (-oo, -1] | -x
+    psi(1/2, 3)          |          | pi**4
     sqrt(x**2 + 2*x + 1) | x (-oo, -1] | -x - 1
     rgamma(x)            | x [-1, 0] | rgamma(x)
     rgamma(1/2)          |          | 1/sqrt(pi)
@@ -99,31 +100,32 @@ def test_the_normal_form_is_the_expected_one_and_keeps_the_value(text, where, fo
 @table(
     "text where",
     """
-    exp(I*pi*x) + turn(x/2)                                           |
-    exp(I*k) + exp(pi*k) + exp(I*pi**2*k)                             |
-    exp(I*atan(x)/2)                                                  |
-    exp(I*atan(w))                                                    |
-    exp(I*y*atan(x)) + exp(atan(x))                                   |
-    exp(1/(x + 5))*exp(x/(x**2 + 1))*exp(3/(2*x + 10))*exp(y/(x + 5)) |
-    log(exp(w))                                                       |
-    log(x*y) + log(w**2)                                              |
-    log(sqrt(x)) + log(x**(2/3)*y)                                    |
-    sqrt(exp(w))                                                      |
-    sqrt(x*y) + sqrt(w**2) + (x**3)**(1/3)                            |
-    sqrt(x**(2/3)) + (sqrt(w))**(3/2)                                 |
-    (q*y)**x                                                          | y (-oo, 0)
-    (q**3)**k + (-2*q)**n                                             |
-    rgamma(k) + rgamma(2*x) + rgamma(5/3) + rgamma(-1/4)              |
-    C(x, y)                                                           | x (0, 1)
-    sin(x)**3*cos(2*y) + sin(cos(x))                                  |
-    sqrt(2 + sin(x)) + cos(pi*k/3) + sin(w)                           |
+    exp(I*pi*x) + turn(x/2)                                            |
+    exp(I*k) + exp(pi*k) + exp(I*pi**2*k)                              |
+    exp(I*atan(x)/2)                                                   |
+    exp(I*atan(w))                                                     |
+    exp(I*y*atan(x)) + exp(atan(x))                                    |
+    exp(1/(x + 5))*exp(x/(x**2 + 1))*exp(3/(2*x + 10))*exp(y/(x + 5))  |
+    log(exp(w))                                                        |
+    log(x*y) + log(w**2)                                               |
+    log(sqrt(x)) + log(x**(2/3)*y)                                     |
+    sqrt(exp(w))                                                       |
+    sqrt(x*y) + sqrt(w**2) + (x**3)**(1/3)                             |
+    sqrt(x**(2/3)) + (sqrt(w))**(3/2)                                  |
+    (q*y)**x                                                           | y (-oo, 0)
+    (q**3)**k + (-2*q)**n                                              |
+    rgamma(k) + rgamma(2*x) + rgamma(5/3) + rgamma(-1/4)               |
+    C(x, y)                                                            | x (0, 1)
+    sin(x)**3*cos(2*y) + sin(cos(x))                                   |
+    sqrt(2 + sin(x)) + cos(pi*k/3) + sin(w)                            |
     psi(1/3) + psi(5/3) + psi(1/6, 2) + psi(3/4, 1) + psi(-1/3, 3) + psi(4/5) + psi(7/4, 2) |
-    psi(3 - x, 1) + psi(1/2 - k)                                      | x [1/3, 1/3]; k [-1, 1]
+    psi(3 - x, 1) + psi(1/2 - k)                                       | x [1/3, 1/3]; k [-1, 1]
     besselj(3, x) + 2*bessely(-2, x) + 3*besseli(-2, x) + besseli(7/3, x) | x [1/3, 1/3]
-    besselk(7/3, x) + 2*besselk(-4/3, x)                              | x [1/3, 1/3]
+    besselk(7/3, x) + 2*besselk(-4/3, x)                               | x [1/3, 1/3]
     besselj(3/2, x) + 2*bessely(3/2, x) + 3*besseli(-3/2, x) + 4*besselk(5/2, x) | x [-2, -2]
-    psi(-k) + psi(2 - x)                                              | k (-oo, -1]; x [-1, 1]
-    integral(t**2*(x + t), t, -x, 1) + integral(t**3*x, t, 0, -2*x)   | x [1, 1]
+    psi(-k) + psi(2 - x)                                               | k (-oo, -1]; x [-1, 1]
+    integral(t**2*(x + t), t, -x, 1) + integral(t**3*x, t, 0, -2*x)    | x [1, 1]
+    integral(3*t**3/x, t, 1/2, -x/2) + integral((-2*t)**3, t, 0, -1/2) | x [2, 2]
     """,
 )
 def test_no_rule_is_used_where_it_fails(text, where):
@@ -175,27 +177,29 @@ def test_sums_and_cases_are_left_as_they_are():
 @table(
     "text where",
     """
-    sin(x)**2 + cos(x)**2 - 1                                      |
-    sin(x + y) - sin(x)*cos(y) - cos(x)*sin(y)                     |
-    1/cos(w)**2 - 1 - (sin(w)/cos(w))**2                           |
-    cos(pi*k) - (-1)**k                                            |
-    cos(pi/4) - sqrt(2)/2                                          |
-    psi(1/3) - psi(1) + pi/(2*sqrt(3)) + 3*log(3)/2                |
-    psi(1/6) - psi(1) + pi*sqrt(3)/2 + 2*log(2) + 3*log(3)/2       |
-    psi(1/4, 2) - 28*psi(1, 2) + 2*pi**3                           |
-    psi(1/4, 1) + psi(3/4, 1) - 2*pi**2                            |
-    psi(1 - x) - psi(x) - pi*cos(pi*x)/sin(pi*x)                   | x (0, 1)
-    psi(1/2 - k) - psi(k + 1/2)                                    |
-    besselj(n + 1, c) + besselj(n - 1, c) - 2*n*besselj(n, c)/c    |
-    besselk(2, c) - besselk(0, c) - 2*besselk(1, c)/c              |
-    besseli(1/2, c)*sqrt(2*pi*c) - exp(c) + exp(-c)                |
-    integral(exp(t**2), t, -x, x) - 2*integral(exp(y**2), y, 0, x) |
+    sin(x)**2 + cos(x)**2 - 1                                                    |
+    sin(x + y) - sin(x)*cos(y) - cos(x)*sin(y)                                   |
+    1/cos(w)**2 - 1 - (sin(w)/cos(w))**2                                         |
+    cos(pi*k) - (-1)**k                                                          |
+    cos(pi/4) - sqrt(2)/2                                                        |
+    psi(1/3) - psi(1) + pi/(2*sqrt(3)) + 3*log(3)/2                              |
+    integral(exp(t**2), t, 0, -x/2) + integral(exp(t**2), t, 0, x/2)             |
+    integral(exp(t**2), t, 0, x/2) - integral(exp(y**2), y, -x/2, 0)             |
+    psi(1/6) - psi(1) + pi*sqrt(3)/2 + 2*log(2) + 3*log(3)/2                     |
+    psi(1/4, 2) - 28*psi(1, 2) + 2*pi**3                                         |
+    psi(1/4, 1) + psi(3/4, 1) - 2*pi**2                                          |
+    psi(1 - x) - psi(x) - pi*cos(pi*x)/sin(pi*x)                                 | x (0, 1)
+    psi(1/2 - k) - psi(k + 1/2)                                                  |
+    besselj(n + 1, c) + besselj(n - 1, c) - 2*n*besselj(n, c)/c                  |
+    besselk(2, c) - besselk(0, c) - 2*besselk(1, c)/c                            |
+    besseli(1/2, c)*sqrt(2*pi*c) - exp(c) + exp(-c)                              |
+    integral(exp(t**2), t, -x, x) - 2*integral(exp(y**2), y, 0, x)               |
     integral(t*exp(t**4) + 3*f(t), t, -x, x) - 3*integral(f(t) + f(-t), t, 0, x) |
-    integral(f(t), t, a, b) + integral(f(t), t, b, x) - integral(f(t), t, a, x) |
-    exp(1/(c + 1))*exp(1/(c + 2)) - exp((2*c + 3)/((c + 1)*(c + 2))) |
-    exp(2/(c + 1))/exp(3/(c + 2)) - exp((1 - c)/((c + 1)*(c + 2))) |
-    x**3 + x*y**2 - x                                              | x**2 + y**2 - 1: 0
-    sin(x)*(y - 1)                                                 | sin(x): 0
+    integral(f(t), t, a, b) + integral(f(t), t, b, x) - integral(f(t), t, a, x)  |
+    exp(1/(c + 1))*exp(1/(c + 2)) - exp((2*c + 3)/((c + 1)*(c + 2)))             |
+    exp(2/(c + 1))/exp(3/(c + 2)) - exp((1 - c)/((c + 1)*(c + 2)))               |
+    x**3 + x*y**2 - x                                                            | x**2 + y**2 - 1: 0
+    sin(x)*(y - 1)                                                               | sin(x): 0
     """,
 )
 def test_the_residual_of_an_identity_is_zero(text, where):

@@ -233,6 +233,6 @@ def test_a_product_of_up_to_a_thousand_factors_is_multiplied_out_at_once():
 def test_polynomials_and_matrices_are_expressions_but_text_floats_and_relations_are_not():
     assert expression(x) is read(x) is x and expression(sp.Poly(x.head + 1)) == x.head + 1
     assert expression(sp.Identity(2)) == sp.eye(2) and isinstance(expression(sp.Identity(2)), sp.MatrixBase)
-    for given, error in (("x", sp.SympifyError), (0.5, InputError), (x.head > 0, InputError)):
-        with pytest.raises(error):
+    for given in ("x", 0.5, x.head > 0):
+        with pytest.raises(InputError):
             read(given)

@@ -113,6 +113,9 @@ def found(text, place):
     (2*x)**c/x**c               | oo   | 2**c
     x**c*exp(-x)                | oo   | 0
     x**c + 1                    | 0+   | 1
+    x**c + x**p + sign(x)       | 0+   | 1
+    x**4*exp(-1/x**(1/2)) + exp(-1/x)/x | 0+   | 0
+    (exp(x) + 1)/exp(x)*x - x   | oo   | 0
     1 + x**c                    | 0+   | 1
     exp(x**2*log(x))            | 0+   | 1
     (1/2)**n*(-1)**n*n          | oo   | 0
@@ -196,6 +199,8 @@ def test_a_limit_is_the_known_one(text, place, wanted):
     x*sin(x)             | oo
     sin(x)*exp(x)        | oo
     1/sin(x)             | oo
+    rgamma(-x)*x         | oo
+    (-1)**x              | oo
     exp(sin(x))          | oo
     atan(sin(x))         | oo
     erf(x*sin(x))        | oo
@@ -266,6 +271,7 @@ def test_no_limit_is_found_where_there_is_none(text, place):
     x**c - x**(c + p)                    | oo | minus_oo
     x**c/(x**c + x**(2*c))               | 0+ | 1
     floor(x + pi)                        | 0+ | 3
+    floor(pi + x)*2                      | 0- | 6
     sqrt(x)                              | 0- | 0
     sin(x**c)/x**(2*c)                   | 0+ | oo
     cos(x**(-c)) - 1                     | oo | 0
@@ -346,3 +352,23 @@ def test_an_expansion_is_right_up_to_its_order_and_as_long_as_was_asked(text, le
     at = mp.mpf(10) ** -8
     kept = sum(value(c, {expansion.log_t: mp.log(at)}) * at ** number(power) for power, c in u.terms.items())
     assert abs(value(T(text), {x: at}) - kept) < 100 * at ** number(u.order)
+
+
+def test_logarithms_may_be_nested_three_deep():
+    assert found("log(log(log(x)))", "oo") is T("oo")
+    with pytest.raises(Open, match="nested too deeply"):
+        limit(T("1/x"), x, T("0"), 1, Region(), 4)
+    assert limit(T("1/x"), x, T("0"), 1, Region(), 3) is T("oo")
+
+
+@table(
+    "text at wanted",
+    """
+    exp(x)*abs(x - y)      | 0 | abs(-y)
+    atan(x + y)            | 0 | atan(y)
+    log(c + x)*sqrt(c + x) | 0 | log(c)*sqrt(c)
+    """,
+)
+def test_what_is_continuous_needs_no_expansion_and_no_sign(text, at, wanted, monkeypatch):
+    monkeypatch.setattr(series, "_attempts", lambda *given: [])
+    assert limit(T(text), x, T(at), 1, Region()) is T(wanted)
