@@ -66,7 +66,7 @@ def near_zero(residuals: Mapping[str, Any], *, tolerance: Any, scope: str) -> Ev
     with mpmath.workdps(max(mpmath.mp.dps, settings().dps)):
         entries = [entry for name, value in residuals.items() for entry in _entries(str(name), value)]
         arrays = [array for value in residuals.values() for _, array in _arrays(value)]
-        broken = (np.count_nonzero(~np.isfinite(array)) for array in arrays if array.dtype.kind in "fc")
+        broken = (int(np.sum(~np.isfinite(array))) for array in arrays if array.dtype.kind in "fc")
         unread = sum(max(count - _MOST_READ, 0) for count in broken)
         return _judged(entries, sum(array.size for array in arrays), tolerance, scope, _own_rounding, unread)
 
