@@ -192,7 +192,7 @@ class _Trial:
     def _outcomes(self, root: Region) -> list[Any]:
         mode = Mode(weak=True, rough=True)
         if not self.gap.symbols and self.gap.ops & BINDERS and signs(_by_arb(self.gap) or ZERO) == POSITIVE:
-            return [True]
+            return [None]
         found = list(over_cases([self.gap], root, self._case, mode))
         if "infinity" in self.gap.ops and any(isinstance(outcome, Open) for outcome in found):
             with suppress(Open):
@@ -267,40 +267,41 @@ class _Trial:
             for case in cases:
                 self._probe(case, 1)
 
-    def _case(self, nodes: list[Term], region: Region) -> bool:
+    def _case(self, nodes: list[Term], region: Region) -> None:
         (f,) = nodes
         if f.op == "infinity" and f.head > 0:
-            return True
+            return
         try:
             if f.op in ("infinity", "no limit"):
                 raise Open("it has no finite value")
-            return self._nonnegative(f, require_real(f, _knowing_operators(f, region)))
+            self._nonnegative(f, require_real(f, _knowing_operators(f, region)))
         except Open:
             self._probe(region, 8)
             raise
 
-    def _nonnegative(self, f: Term, region: Region) -> bool:
+    def _nonnegative(self, f: Term, region: Region) -> None:
+        """It returns only if that is shown."""
         if (found := signs(f, region)) <= self._wanted:
-            return True
+            return
         if not found & self._wanted or not f.symbols:
             raise Open("it found neither a proof nor a point at which it fails")
         if is_placed(f, region):
             raise Split(f)
         self._probe(region, 3)
         if not self.strict and vanishes_plainly(f, region):
-            return True
+            return
         for n in sorted(f.symbols):
             if (middle := region[n].halving_point(_MAX_LISTED)) is not None:
                 raise Split(n - middle)
         if self._by_induction(f, region) or self._by_branches(f, region):
-            return True
+            return
         if any(part.op == "power" and part.args[1].symbols for part in walk(f)):
             plain = normal_form(f, region)
             if waves := [part for part in walk(plain) if part.op == "turn" and part.symbols]:
                 raise Split(min(waves[0].symbols), 2)
             f = plain if any(part.op == "power" and part.args[0].whole == -1 for part in walk(f)) else f
             if signs(f, region) <= self._wanted:
-                return True
+                return
         if f.ops & BRANCHING and len(region.facts) < 6:
             settled(f, region, WEAK)
         several = sum(len(signs(factor, region)) > 1 for factor, _ in factorised(f)[1]) > 1
@@ -309,9 +310,9 @@ class _Trial:
         doubted = partial(self._doubted, region=region)
         with suppress(Open):
             if region.facts and _shown_on_a_chart(f, region, self.strict, doubted):
-                return True
+                return
         if _shown(f, region, self.strict, doubted):
-            return True
+            return
         if several:
             raise Split(f)
         raise Open("it found neither a proof nor a point at which it fails")

@@ -430,7 +430,7 @@ fibonacci(n + 2), fibonacci(n + 1) + n
 Limit((f(x + h) - f(x - h))/h, h, 0), D(f(x), x)
 Integral(D(f(t), t), (t, a, b)), f(b) + f(a)
 conjugate(w), w
-*atan2(y, x), atan(y/x)
+atan2(y, x), atan(y/x)
 digamma(c + 1), digamma(c)
 airyai(x), airybi(x)
 D(Abs(x), x), sign(x) + 1
