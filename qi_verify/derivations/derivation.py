@@ -130,7 +130,7 @@ class Derivation:
             found = replace(found, holds=None, reason=reason)
             self._record(found, formula, why, "each meaning is what its name was declared to be")
         else:
-            taken = ("each name is what it was declared to be",) * (found.holds is None)
+            taken = found.provisos if found.holds else ("each name is what it was declared to be",)
             self.steps.append(
                 Step(formula, why, KNOWN if known else DEFINITION, True, premise=True, provisos=taken)
             )
@@ -171,13 +171,14 @@ class Derivation:
         parts = {
             f"condition {j}": self._names.equal(*each.args) for j, each in enumerate(self._conditions, 1)
         }
-        checks = {"assumptions": self._names.meet_their_names, "values": self._names.are_values}
-        for name, check in checks.items():
-            if (found := check(values)).holds is not True or found.certificate:
-                parts[name] = found
-        self._record(
-            every(parts.items())[1], _equations(values), why, "substituted, it meets each condition exactly"
-        )
+        checks = {
+            "assumptions": self._names.meet_their_names(values),
+            "values": self._names.are_values(values),
+        }
+        parts |= {name: each for name, each in checks.items() if each.holds is not True or each.certificate}
+        found = every(parts.items())[1]
+        found = replace(found, provisos=tuple(dict.fromkeys(found.provisos + checks["assumptions"].provisos)))
+        self._record(found, _equations(values), why, "substituted, it meets each condition exactly")
 
     def positive(self, expression: sp.Expr, why: str, *, shown: Any = None) -> None:
         """State that an expression is positive for all values that its symbols allow."""

@@ -1,6 +1,7 @@
 """The definitions of a derivation, and statements decided in their light."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import Any
@@ -127,10 +128,12 @@ class Names:
         """Whether each symbol's meaning is positive, an integer and so on, if the symbol was declared so."""
         names = [name for name in values if name.is_Symbol and len(name.assumptions0) > 1]
         try:
-            found = ((str(name), decide_meets(name, self._meaning(name))) for name in names)
-            return every(
+            found = [(str(name), decide_meets(name, self._meaning(name))) for name in names]
+            telling = (
                 pair for pair in found if pair[1].holds is not True or pair[1].domain or pair[1].certificate
-            )[1]
+            )
+            provisos = dict.fromkeys(proviso for _, each in found for proviso in each.provisos)
+            return replace(every(telling)[1], provisos=tuple(provisos))
         except Open as reason:
             return Decision(None, reason=str(reason))
 

@@ -42,8 +42,9 @@ def decide_meets(name: Any, value: Any) -> Decision:
         ]
     elif facts.get("real") and not found:
         found.append(_is_real(node))
-    if node.op != "number" and facts.get("nonzero") and 0 in signs(node) and _is_real(node).holds:
-        found.append(decide_order(0, node**2, strict=True))
+    if node.op != "number" and facts.get("nonzero") and 0 in (may_be := signs(node)):
+        real = COMPLEX not in may_be
+        found.append(decide_order(0, node**2, strict=True) if real else Decision(None, reason="it may be 0"))
     if node.op != "number" and not is_plain(name) and not _is_rational(name, node):
         found.append(Decision(None, reason=f"it cannot tell whether the value suits {declared(name)}"))
     verdict = every((str(j), each) for j, each in enumerate(found))[1]
@@ -53,11 +54,18 @@ def decide_meets(name: Any, value: Any) -> Decision:
 
 
 def _is_real(node: Term) -> Decision:
+    """For real values of the symbols that have no assumptions, as is meant where a real name holds them."""
     if COMPLEX not in signs(node):
         return Decision(True)
-    if "function" in node.ops or any(Region()[x].kind == "complex" for x in node.symbols):
+    if "function" in node.ops:
         return Decision(None, reason="it may not be real")
-    return decide_identity(call("im", node), 0, strict=False, certify=False)
+    where = {x.head: sp.S.Reals for x in node.symbols if x.head.is_real is None}
+    found = decide_identity(call("im", node), 0, where, strict=False, certify=False)
+    return (
+        Decision(True, provisos=tuple(f"{x} is real" for x in sorted(where, key=str)))
+        if found.holds
+        else found
+    )
 
 
 def _is_rational(name: Any, node: Term) -> bool:

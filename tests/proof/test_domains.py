@@ -250,7 +250,6 @@ def test_a_value_meets_what_its_name_was_declared_to_be(facts, meets, fails):
     rational | pi*k
     prime    | k
     real     | f(1)
-    real     | w
     positive | w
     positive | 0.1
     real     | zeta(I)

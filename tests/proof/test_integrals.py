@@ -218,7 +218,7 @@ def test_an_integral_that_diverges_both_ways_has_no_value(body, ends, antideriva
     D(y*sign(t), t)             | -1, 1  | may jump
     D(atan(1/t), t)             | -1, 1  | may jump
     zeta(t)                     | 2, 3   | continuous
-    log(I*t - 1)                | -1, 1  | continuous
+    log(I*t - 1)                | -1, 1  | may not be real
     abs(t - cos(t))             | 0, 1   | cannot find where
     cases(t, exp(sin(t)), 0, 1) | -1, oo | diverges
     1/(1 - exp(t**2))           | 0, 1   | no value

@@ -224,6 +224,7 @@ def test_a_value_is_given_only_if_it_is_surely_not_zero():
 
 phi, psi, f = sp.Symbol("phi", positive=True), sp.Symbol("psi", real=True), sp.Function("f")
 q, r, D = sp.Symbol("q", rational=True), sp.Symbol("r", nonzero=True), sp.Derivative
+w = sp.Symbol("w")
 THREE = sp.Sum(n, (n, 1, 2))
 STEPS = {
     "a name is not believed": (False, lambda d: (d.define({phi: x**2 - c**2}, ""), d.positive(phi, ""))),
@@ -275,6 +276,7 @@ STEPS = {
         lambda d: (d.require([(x**2, -c)], ""), d.solution({x: sp.sqrt(-c)}, "")),
     ),
     "one that may be": (False, lambda d: (d.require([(x**2, a)], ""), d.solution({x: sp.sqrt(a)}, ""))),
+    "one in plain symbols": (True, lambda d: (d.require([(2 * x, w)], ""), d.solution({x: w / 2}, ""))),
     "an irrational one": (None, lambda d: (d.require([(q**2, 2)], ""), d.solution({q: sp.sqrt(2)}, ""))),
     "a rational one": (True, lambda d: (d.require([(q * n, k)], ""), d.solution({q: k / n}, ""))),
     "a solution that is 0": (False, lambda d: (d.require([(r * x, x**2)], ""), d.solution({r: x}, ""))),
@@ -326,3 +328,8 @@ def test_a_declaration_that_cannot_be_checked_goes_into_the_scope():
     steps.define({phi: f(x)}, "")
     steps.identity(abs(phi), f(x), "")
     assert derivation(steps).scope == "any x; where each name is what it was declared to be"
+    steps = Derivation("", "any w")
+    steps.define({a: w}, "")
+    steps.require([(2 * x, sp.Symbol("v"))], "")
+    steps.solution({x: sp.Symbol("v") / 2}, "")
+    assert derivation(steps).scope == "any w; where w is real and v is real"
