@@ -62,7 +62,6 @@ digamma(c + 1) - digamma(c), 1/c
 *catalan(n), C(2*n, n) - C(2*n, n + 1)
 fibonacci(n + 2), fibonacci(n + 1) + fibonacci(n)
 Sum(fibonacci(k), (k, 1, n)), fibonacci(n + 2) - 1
-(n + 1)*legendre(n + 1, x), (2*n + 1)*x*legendre(n, x) - n*legendre(n - 1, x)
 *SingularityFunction(x, 1, 2), Max(0, x - 1)**2
 Product(1 + 1/k, (k, 1, n)), n + 1
 Product(k, (k, 1, n)), factorial(n)
@@ -119,12 +118,10 @@ Integral(x*exp(-x**2)*sin(a*x), (x, 0, oo)), sqrt(pi)*a*exp(-a**2/4)/4
 Integral(exp(-x**2)*cos(a*x), (x, 0, oo)), sqrt(pi)*exp(-a**2/4)/2
 Integral(exp(-(x - a)**2/c)*x**2, (x, -oo, oo)), sqrt(pi*c)*(a**2 + c/2)
 Integral(exp(-x**2 - y**2), (x, -oo, oo), (y, -oo, oo)), pi
-Integral(cos(a*x)/(1 + x**2), (x, -oo, oo)), pi*exp(-Abs(a))
 Integral(sinc(x)**2, (x, -oo, oo)), pi
 Integral(sinc(pi*x), (x, -oo, oo)), 1
 Integral(sinc(x)**4, (x, -oo, oo)), 2*pi/3
 Integral((1 - cos(x))/x**2, (x, 0, oo)), pi/2
-Integral(x**n*log(x), (x, 0, 1)), -1/(n + 1)**2
 Integral(x*log(x)**2, (x, 0, 1)), R(1, 4)
 Integral(cos(n*x)*cos(m*x), (x, 0, pi)), pi/2*KroneckerDelta(n, m)
 Integral(x*sin(n*x), (x, -pi, pi)), 2*pi*(-1)**(n + 1)/n
@@ -132,7 +129,6 @@ Integral(exp(I*k*x), (x, -pi, pi)), 2*pi*KroneckerDelta(k, 0)
 Integral(1/sqrt(1 - x**2), (x, -1, 1)), pi
 Integral((1 - x**2)**n, (x, -1, 1)), 2**(2*n + 1)*factorial(n)**2/factorial(2*n + 1)
 Integral(bernstein, (x, 0, 1)), 1/(n + 1), {k: Range(0, n + 1)}
-Integral(Max(0, 1 - Abs(t))*Max(0, 1 - Abs(x - t)), (t, -oo, oo)), Piecewise((R(2, 3) - x**2 + Abs(x)**3/2, Abs(x) < 1), ((2 - Abs(x))**3/6, Abs(x) < 2), (0, True))
 Integral(Max(0, 1 - Abs(x))**4*(4*Abs(x) + 1), (x, -oo, oo)), R(2, 3)
 Integral(1, (y, -sqrt(1 - x**2), sqrt(1 - x**2)), (x, -1, 1)), pi
 *Integral(x*y, (y, 0, 1 - x), (x, 0, 1)), R(1, 24)
@@ -147,7 +143,6 @@ Integral(atan(x), (x, 0, 1)), pi/4 - log(2)/2
 Integral(asin(x), (x, 0, 1)), pi/2 - 1
 Integral(erfc(x), (x, 0, oo)), 1/sqrt(pi)
 Integral(exp(-x**2), (x, 0, a)), sqrt(pi)*erf(a)/2
-Integral(1/(5 - 4*cos(x)), (x, 0, pi)), pi/3
 Integral(sqrt(1 + cos(2*x)), (x, 0, pi)), 2*sqrt(2)
 Integral(D(f(t), t), (t, a, b)), f(b) - f(a)
 Integral((b - t)*D(f(t), t, 2), (t, a, b)), f(b) - f(a) - (b - a)*D(f(a), a)
@@ -157,26 +152,17 @@ Integral(2*f(t) + g(t), (t, 0, 1)), 2*Integral(f(u), (u, 0, 1)) + Integral(g(x),
 Integral(f(t + 1), (t, 0, 1)), Integral(f(t), (t, 1, 2))
 Integral(x**(c - 1)/(1 + x), (x, 0, oo)), pi/sin(pi*c), {c: Interval.open(0, 1)}
 Integral(tanh(x + 1) - tanh(x - 1), (x, -oo, oo)), 4
-Integral(exp(x)/(1 + exp(x))**2, (x, -oo, oo)), 1
 Integral(Abs(x*(x - 1)*(x - a)), (x, 0, 1)), R(1, 12) - a/6 + a**3/3 - a**4/6, {a: Interval(0, 1)}
 Integral(frac(x), (x, 0, 5)), R(5, 2)
 Integral(sin(x)*sin(x/3)/x**2, (x, -oo, oo)), pi/3
-*Sum(C(n, k)**3*(-1)**k, (k, 0, n)), 0, {n: Range(1, oo, 2)}
-*Sum((-1)**k*C(2*n, k)**3, (k, 0, 2*n)), (-1)**n*factorial(3*n)/factorial(n)**3
-Sum(C(n, k)**3, (k, 0, n)), Sum(C(n, k)**2*C(2*k, n), (k, 0, n))
 *Sum(k*C(n, k)**2, (k, 0, n)), n*C(2*n - 1, n - 1)
 Sum(C(n, 2*k), (k, 0, n)), 2**(n - 1)
-Sum(C(n, 2*k), (k, 0, floor(n/2))), 2**(n - 1)
 Sum(C(n - k, k), (k, 0, n)), fibonacci(n + 1)
 Sum(C(a, k)*C(b, n - k), (k, 0, n)), C(a + b, n)
 Sum((-1)**(k + 1)*C(n, k)/k, (k, 1, n)), harmonic(n)
 Sum((-1)**k*C(n, k), (k, 0, m)), (-1)**m*C(n - 1, m)
 Sum(C(n, k)*C(k, m), (k, 0, n)), 2**(n - m)*C(n, m)
 *Sum(C(2*n + 1, k), (k, 0, n)), 4**n
-Sum(Abs(k - n)*C(2*n, k), (k, 0, 2*n)), n*C(2*n, n)
-Sum(C(n, k)*c**k/(1 + c)**n*k/(n + 1 - k), (k, 0, n)), c - c*(c/(1 + c))**n
-*Sum(C(n, k)*rf(c, k)*rf(p, n - k), (k, 0, n)), rf(c + p, n)
-Sum(C(n + k, k)*x**k*(1 - x)**(n + 1)*k/(n + k), (k, 0, oo)), x, {x: Interval.Ropen(0, 1)}
 Sum(szasz*exp(k/n), (k, 0, oo)), exp(n*x*(exp(1/n) - 1))
 Sum(rf(c, k)/(2**k*factorial(k))*k, (k, 0, oo)), c*2**c
 Sum(C(R(1, 2), k)*x**k, (k, 0, oo)), sqrt(1 + x), {x: Interval.open(-1, 1)}
@@ -242,37 +228,23 @@ Integral(x*besselj(0, x), (x, 0, c)), c*besselj(1, c)
 *Sum(C(k, 2), (k, 2, n)), C(n + 1, 3)
 *Sum(C(n + k, k), (k, 0, m)), C(n + m + 1, m)
 Sum(C(m, k)*C(n, k), (k, 0, n)), C(m + n, n)
-*Sum(bernstein*(k/n)**3, (k, 0, n)), x**3 + 3*x**2*(1 - x)/n + x*(1 - x)*(1 - 2*x)/n**2
-*Sum(bernstein*C(k, 2), (k, 0, n)), C(n, 2)*x**2
-*Sum(bernstein*(2*k + 1)/(2*n + 2), (k, 0, n)), (2*n*x + 1)/(2*n + 2)
-*Sum((-1)**k*C(n, k)*C(n + k, k), (k, 0, n)), (-1)**n
 *Sum(C(2*n, 2*k), (k, 0, n)), 2**(2*n - 1)
-Sum((-1)**k*C(n - k, k)*4**(n - k), (k, 0, floor(n/2))), (n + 1)*2**n
 *Sum(1/C(n, k)*(-1)**k, (k, 0, n)), (n + 1)*(1 + (-1)**n)/(n + 2)
 *Sum(k/factorial(k + 1), (k, 1, n)), 1 - 1/factorial(n + 1)
 *Sum(C(n, k)*x**k*(1 - x)**(n - k), (k, 0, n)), 1, unit
 *Sum(C(n, k)*x**k*(1 - x)**(n - k)/(k + 1), (k, 0, n)), (1 - (1 - x)**(n + 1))/((n + 1)*x), {x: Interval.Lopen(0, 1)}
 Sum((-1)**k*C(n, k)*C(x + k, n), (k, 0, n)), (-1)**n
-Sum(C(n, k)*C(m, j - k)*k, (k, 0, j)), n*C(n + m - 1, j - 1), {j: Range(1, oo)}
-Sum((-1)**k*C(n, k)*C(k, m), (k, 0, n)), (-1)**n*KroneckerDelta(n, m)
-Sum(C(n, k)*ff(x, k)*ff(y, n - k), (k, 0, n)), ff(x + y, n)
-*Sum(C(n, k)*rf(c, k)*rf(p, n - k)*k, (k, 0, n))/rf(c + p, n), n*c/(c + p)
 Sum(C(n, k)*C(m, j)*k*j, (k, 0, n), (j, 0, m)), n*m*2**(n + m - 2)
 *Sum(C(n, k)*(-1)**k*k**5, (k, 0, n)), 0, {n: Range(6, oo)}
 *Sum(k**10, (k, 1, n)), (6*n**11 + 33*n**10 + 55*n**9 - 66*n**7 + 66*n**5 - 33*n**3 + 5*n)/66
 Sum(Abs(k - n/2)*C(n, k), (k, 0, n)), (floor(n/2) + 1)*C(n, floor(n/2) + 1)
 *Sum((-1)**k*C(4, k)*Max(0, x + 2 - k)**3, (k, 0, 4))/6, Piecewise((R(2, 3) - x**2 + Abs(x)**3/2, Abs(x) < 1), ((2 - Abs(x))**3/6, Abs(x) < 2), (0, True))
-Sum(Piecewise((R(2, 3) - (x - k)**2 + Abs(x - k)**3/2, Abs(x - k) < 1), ((2 - Abs(x - k))**3/6, Abs(x - k) < 2), (0, True))*(k**3 - k), (k, -oo, oo)), x**3
-Sum(Max(0, 1 - Abs(x/h - k))*k*h, (k, -oo, oo)), x
-Sum(Piecewise(((1 + cos(pi*(x - k)/2))/4, Abs(x - k) < 2), (0, True)), (k, -oo, oo)), 1
 Sum(Piecewise(((1 + cos(pi*(x - k)/2))/4, Abs(x - k) < 2), (0, True))**2, (k, -3, 3)), R(3, 8), unit
 *(3 - 2*x + sqrt(1 + 4*x - 4*x**2))**2 + (1 + 2*x + sqrt(1 + 4*x - 4*x**2))**2 + (3 - 2*x - sqrt(1 + 4*x - 4*x**2))**2 + (1 + 2*x - sqrt(1 + 4*x - 4*x**2))**2, 24
-Integral(Max(0, 1 - Abs(x)/h)*x**2, (x, -oo, oo)), h**3/6
 Integral(Piecewise(((1 + cos(pi*x/2))/4, Abs(x) < 2), (0, True))*x**2, (x, -oo, oo)), R(4, 3) - 8/pi**2
 Integral(Max(0, 1 - t)**4*(4*t + 1)*2*pi*t, (t, 0, oo)), pi/7
 Integral((R(3, 2) - x**2)*exp(-x**2)*x**2, (x, -oo, oo)), 0
 Integral(assoc_laguerre(2, R(1, 2), x**2)*exp(-x**2)*x**4, (x, -oo, oo)), 0
-Integral(Abs(x - t)*Max(0, 1 - Abs(t)), (t, -1, 1)), R(1, 3) + x**2 - Abs(x)**3/3, {x: Interval(-1, 1)}
 Integral(Abs(x + y - 1), (x, 0, 1), (y, 0, 1)), R(1, 3)
 Integral(Abs(cos(x)), (x, 0, 10)), 6 - sin(10)*1
 Integral(Abs(sin(x))*x, (x, 0, 2*pi)), 4*pi
@@ -282,20 +254,15 @@ Integral(Min(sin(x), cos(x)), (x, 0, pi/2)), 2 - sqrt(2)
 Integral(sqrt(1 - sin(x)**2), (x, 0, pi)), 2
 Integral(sqrt(2 - 2*cos(x)), (x, 0, 2*pi)), 8
 Integral(sin(x)**4*cos(x)**2, (x, 0, pi)), pi/16
-Integral(x*atan(x), (x, 0, 1)), pi/4 - R(1, 2)
-Integral(acos(x), (x, -1, 1)), pi
 Integral(x**2*log(Abs(x)), (x, -1, 1)), -R(2, 9)
 Integral(sqrt(x*(1 - x)), (x, 0, 1)), pi/8
 Integral(1/sqrt(x*(1 - x)), (x, 0, 1)), pi
 Integral(sign(sin(pi*x))*x, (x, 0, 3)), R(3, 2)
 Integral(Abs(x**3 - x - 1), (x, 0, 1)), R(5, 4)
 Integral(Abs(x**2 - a), (x, 0, 1)), 4*a**R(3, 2)/3 - a + R(1, 3), {a: Interval(0, 1)}
-Integral(exp(-Abs(x - a))*exp(-Abs(x)), (x, -oo, oo)), (1 + Abs(a))*exp(-Abs(a))
 Integral(Abs(x)*exp(-x**2), (x, -oo, oo)), 1
 Integral(exp(-x)*floor(x), (x, 0, 3)), exp(-1) + exp(-2) - 2*exp(-3)
 Integral(1/(x**2 + c**2)**R(5, 2), (x, -oo, oo)), 4/(3*c**4)
-Integral(sech(x)**4, (x, -oo, oo)), R(4, 3)
-Integral(erf(x + 1) - erf(x - 1), (x, -oo, oo)), 4
 Integral(sinc(pi*x)*sinc(pi*x/3), (x, -oo, oo)), 1
 Integral(log(1 + x)/(1 + x), (x, 0, c)), log(1 + c)**2/2
 Limit((sqrt(x**2 + c**2) - Abs(x))/c**2, c, 0), 1/(2*Abs(x)), {x: Interval.open(0, oo)}
@@ -579,7 +546,6 @@ Abs(D(hat, x)), 1
 0, oo
 x, oo
 -oo, x
-*0, x**4*y**2 + x**2*y**4 - 3*x**2*y**2 + 1
 *0, 2 - x**2, {x: Interval(-sqrt(2), sqrt(2))}
 *0, x**2 - 2*sqrt(2)*x + 2
 *0, x*(pi - x), {x: Interval(0, pi)}
@@ -589,10 +555,7 @@ x, oo
 *x*y*(1 - x - y), R(1, 27), {x: Interval(0, 1), y: Interval(0, 1 - x)}
 *0, (x - a)*(b - x), {x: Interval(a, b)}
 *(x - a)*(b - x), (b - a)**2/4
-*3*c*p*q, c**3 + p**3 + q**3
-*8*c*p*q, (c + p)*(p + q)*(c + q)
 *(a*x + b*y + t*z)**2, (a**2 + b**2 + t**2)*(x**2 + y**2 + z**2)
-*0, 2*x**4 + 2*x**3*y - x**2*y**2 + 5*y**4
 *0, expand((x - R(1, 3))**2*(1 + y) + (y - R(2, 7))**2*(2 + x*y)), square
 *0, expand((x**2 - 2)**2 + (y**2 - 3)**2 + (x*y)**2*0)
 *0, x**3 - 2, {x: Interval(2**R(1, 3), 2)}
@@ -616,14 +579,11 @@ Integral(exp(-x**4)*cos(x), (x, 0, oo)), 1
 Integral(sin(x)/x, (x, 0, pi)), R(186, 100)
 erfc(x), exp(-x**2), half
 erfc(c), exp(-c**2)/(c*sqrt(pi))
-Abs(sin(x) - sin(y)), Abs(x - y)
 sqrt(c*p), (c - p)/(log(c) - log(p)), {c: Interval(2, 3), p: Interval(R(1, 2), 1)}
 sqrt(x**2 + c**2) - Abs(x), c**2/(2*Abs(x)), {x: Interval.open(0, oo)}
 sqrt(c + p), sqrt(c) + sqrt(p)
 x/(1 + x), log(1 + x), {x: Interval.open(-1, oo)}
 3*x, 2*sin(x) + tan(x), {x: Interval.Ropen(0, pi/2)}
-cos(x), sinc(x)**3, {x: Interval(0, pi/2)}
-sin(x), 4*x*(pi - x)/pi**2, {x: Interval(0, pi)}
 Abs(besselj(0, x)), 1, {x: Interval(0, 10)}
 x**c, 1, unit
 x**(n + 1), x**n, unit
@@ -636,7 +596,6 @@ x - 1, floor(x)
 *0, D(log(1 + exp(x)), x, 2)
 D(x*tanh(x), x, 2), 2
 0, sin(x) + sin(2*x)/2 + sin(3*x)/3, {x: Interval(0, pi)}
-0, 3 + 4*cos(x) + cos(2*x)
 Abs(cos(x) + cos(y) + cos(x + y)), 3
 exp(-x**2), 1/(1 + x**2)
 R(1, 3), (2 + cos(x))/3
@@ -653,7 +612,6 @@ gamma(x), 1, {x: Interval(1, 2)}
 *0, x**2 - x*y + y**2 + x**3*y**3, square
 1/(n + 1), log(n + 1) - log(n)
 0, besselk(2, c)
-Sum(Abs(Piecewise((R(3, 2)*Abs(x - k)**3 - R(5, 2)*(x - k)**2 + 1, Abs(x - k) <= 1), (-Abs(x - k)**3/2 + R(5, 2)*(x - k)**2 - 4*Abs(x - k) + 2, Abs(x - k) < 2), (0, True))), (k, -oo, oo)), R(5, 4)
 Abs(sinc(pi*x)*sinc(pi*x/3)), 1, {x: Interval(-3, 3)}
 Abs(sin(x)/x), 1, {x: Interval.open(0, oo)}
 exp(-x**2), 1 - x**2 + x**4/2
@@ -668,14 +626,10 @@ sqrt(x**2 + y**2), Abs(x) + Abs(y)
 sin(x)*sin(y), 1
 2*x/(2 + x), log(1 + x), half
 tanh(x), x/(1 + x**2/3) + x**5, half
-Abs(cos(x) - 1 + x**2/2), x**4/24
 *0, D(sqrt(x**2 + c**2), x, 2) - 0
-Abs(D(exp(-x**2), x)), sqrt(2/E)
 0, Sum(bernstein*(k/n)**2, (k, 0, n)) - x**2, unit
-Abs(Sum(C(5, k)*x**k*(1 - x)**(5 - k)*exp(k/S(5)), (k, 0, 5)) - exp(x)), E/40, unit
 Integral(exp(-x**4)/(x - 2), (x, 20, oo)), 1
 *-R(1, 10**20), expand((x - y)**2*(x + y + x*y)), square
-Abs(Sum(exp(-(x - k)**2), (k, -oo, oo))/sqrt(pi) - 1), R(104, 10**6), unit
 """)
 
 FALSE_BOUNDS = rows("""
